@@ -1,0 +1,99 @@
+//! Labels: the zig-zag LEB128 integers that give a message its structure.
+
+pub(crate) const PRESENT: i64 = 0;
+pub(crate) const NULL: i64 = -1;
+pub(crate) const ABSENT: i64 = -2;
+pub(crate) const ERROR: i64 = -3;
+pub(crate) const FIRST_BACKREFERENCE: i64 = -4;
+
+pub(crate) const PRESENT_BYTE: u8 = zigzag(PRESENT) as u8;
+pub(crate) const NULL_BYTE: u8 = zigzag(NULL) as u8;
+pub(crate) const ABSENT_BYTE: u8 = zigzag(ABSENT) as u8;
+pub(crate) const ERROR_BYTE: u8 = zigzag(ERROR) as u8;
+
+/// The labels that begin a self-describing value, beside null.
+pub(crate) mod marker {
+    pub const FALSE: i64 = 0;
+    pub const TRUE: i64 = 1;
+    pub const OBJECT: i64 = 2;
+    pub const LIST: i64 = 3;
+    pub const STRING: i64 = 4;
+    pub const BYTES: i64 = 5;
+    pub const INT: i64 = 6;
+    pub const FLOAT: i64 = 7;
+}
+
+pub(crate) const MAX_VARINT_LEN: usize = 10;
+
+#[inline]
+pub(crate) const fn zigzag(value: i64) -> u64 {
+    ((value << 1) ^ (value >> 63)) as u64
+}
+
+#[inline]
+pub(crate) const fn unzigzag(raw: u64) -> i64 {
+    (raw >> 1) as i64 ^ -((raw & 1) as i64)
+}
+
+#[inline]
+pub(crate) fn write(out: &mut Vec<u8>, value: i64) {
+    let mut raw = zigzag(value);
+    while raw >= 0x80 {
+        out.push(raw as u8 | 0x80);
+        raw >>= 7;
+    }
+    out.push(raw as u8);
+}
+
+/// How many bytes [`write()`] takes for `value`.
+pub(crate) fn len(value: i64) -> usize {
+    (zigzag(value) | 1).ilog2() as usize / 7 + 1
+}
+
+#[derive(Debug, PartialEq)]
+pub(crate) enum BadVarint {
+    Cut,
+    /// Beyond 64 bits, or padded with a zero byte.
+    OverLong,
+}
+
+/// The integer at the start of `bytes`, and its length.
+#[inline]
+pub(crate) fn read(bytes: &[u8]) -> Result<(i64, usize), BadVarint> {
+    let mut raw = 0;
+    for (index, &byte) in bytes.iter().take(MAX_VARINT_LEN).enumerate() {
+        raw |= u64::from(byte & 0x7f) << (7 * index);
+        if byte < 0x80 {
+            if (byte == 0 && index > 0) || (index == MAX_VARINT_LEN - 1 && byte > 1) {
+                return Err(BadVarint::OverLong);
+            }
+            return Ok((unzigzag(raw), index + 1));
+        }
+    }
+    Err(if bytes.len() < MAX_VARINT_LEN { BadVarint::Cut } else { BadVarint::OverLong })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_width_round_trips() {
+        for value in
+            (0..64).flat_map(|bit| [1i64 << bit, !(1 << bit), (1i64 << bit).wrapping_sub(1)])
+        {
+            let mut bytes = Vec::new();
+            write(&mut bytes, value);
+            assert_eq!(read(&bytes), Ok((value, bytes.len())));
+            assert_eq!(len(value), bytes.len());
+            assert_eq!(read(&bytes[..bytes.len() - 1]), Err(BadVarint::Cut));
+        }
+    }
+
+    #[test]
+    fn padding_and_overflow_are_refused() {
+        assert_eq!(read(&[0x81, 0]), Err(BadVarint::OverLong));
+        assert_eq!(read(&[0xff; 11]), Err(BadVarint::OverLong));
+        assert_eq!(read(&[[0xff; 9].as_slice(), &[2]].concat()), Err(BadVarint::OverLong));
+    }
+}

@@ -1,0 +1,214 @@
+//! What a careful reader has beyond a fast one: a buffered input, a path, and a log.
+
+use std::io::{self, BufRead, BufReader};
+use std::ops::Range;
+
+use super::{Failed, Read, Reader};
+use crate::inspect::{Entry, Meaning};
+use crate::wire::tracker::{Token, Tracker};
+use crate::{DecodeError, DecodeErrorKind, GraphqlError, Path, PathSegment, error};
+
+pub(super) struct Careful<'a> {
+    pub input: Input<'a>,
+    /// Follows `data`; `None` before and after it.
+    pub tracker: Option<Tracker<'a>>,
+    /// The rest of the path, in errors, extensions and self-describing values.
+    pub trail: Vec<PathSegment>,
+    /// Where the last label or datum began.
+    pub mark: usize,
+    pub inline_errors: Vec<GraphqlError>,
+    /// How many more bytes of strings to keep for backreferences.
+    pub will_remember: usize,
+    pub log: Option<Log>,
+}
+
+#[derive(Default)]
+pub(super) struct Log {
+    pub entries: Vec<Entry>,
+    /// The index of each block's key, in the order of the message.
+    pub claims: Vec<usize>,
+    /// What has been read since the last entry.
+    pub label: Option<Range<usize>>,
+    pub data: Option<Range<usize>>,
+    pub backreference: Option<i64>,
+}
+
+/// The core of a message, from memory or from a stream.
+pub(super) struct Input<'a> {
+    source: Box<dyn BufRead + 'a>,
+    pub offset: usize,
+    limit: usize,
+}
+
+impl<'a> Input<'a> {
+    pub fn slice(message: &'a [u8], offset: usize) -> Self {
+        Self { source: Box::new(&message[offset..]), offset, limit: usize::MAX }
+    }
+
+    pub fn stream(stream: &'a mut dyn io::Read, offset: usize, limit: usize) -> Self {
+        Self { source: Box::new(BufReader::new(stream)), offset, limit }
+    }
+
+    pub fn peek(&mut self) -> Result<Option<u8>, DecodeError> {
+        loop {
+            match self.source.fill_buf() {
+                Ok([]) => return Ok(None),
+                Ok(_) if self.offset >= self.limit => {
+                    return Err(DecodeError::message_limit(self.limit));
+                }
+                Ok([byte, ..]) => return Ok(Some(*byte)),
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                Err(error) => return Err(DecodeError::io(error)),
+            }
+        }
+    }
+
+    /// Passes a byte that [`Self::peek`] has seen.
+    pub fn advance(&mut self) {
+        self.source.consume(1);
+        self.offset += 1;
+    }
+
+    /// Up to `len` bytes. The result grows as they arrive, since `len` may be a lie.
+    pub fn take(&mut self, len: usize) -> Result<Vec<u8>, DecodeError> {
+        if len > self.limit.saturating_sub(self.offset) && self.limit != usize::MAX {
+            return Err(DecodeError::message_limit(self.limit));
+        }
+        let mut bytes = Vec::with_capacity(len.min(1024));
+        let mut source = io::Read::take(&mut self.source, len as u64);
+        self.offset += io::Read::read_to_end(&mut source, &mut bytes).map_err(DecodeError::io)?;
+        Ok(bytes)
+    }
+}
+
+impl<'a> Careful<'a> {
+    pub fn new(input: Input<'a>) -> Self {
+        Self {
+            mark: input.offset,
+            input,
+            tracker: None,
+            trail: Vec::new(),
+            inline_errors: Vec::new(),
+            will_remember: usize::MAX,
+            log: None,
+        }
+    }
+
+    fn path(&self) -> Path {
+        let data = self
+            .tracker
+            .iter()
+            .flat_map(|tracker| ["data".into()].into_iter().chain(tracker.path()));
+        data.chain(self.trail.iter().cloned()).collect()
+    }
+}
+
+impl<'a> Reader<'a> {
+    /// Shuts the fast paths.
+    pub(super) fn become_careful(&mut self, careful: Careful<'a>) {
+        (self.core, self.pos) = (&[], 0);
+        self.careful = Some(Box::new(careful));
+    }
+
+    pub(super) fn tracker(&mut self) -> Option<&mut Tracker<'a>> {
+        self.careful.as_mut()?.tracker.as_mut()
+    }
+
+    /// Brings the path up to the value about to be read.
+    pub(super) fn enter(&mut self) -> Read<()> {
+        let limit = self.options.max_depth;
+        let Some(tracker) = self.tracker() else { return Ok(()) };
+        tracker.enter();
+        if tracker.depth() > limit {
+            return Err(self.fail(DecodeErrorKind::DepthLimit, error::too_deep(limit)));
+        }
+        Ok(())
+    }
+
+    pub(super) fn pass(&mut self, token: Token) {
+        if let Some(tracker) = self.tracker() {
+            tracker.pass(token);
+        }
+    }
+
+    /// Reads one whole value of `data`.
+    pub(super) fn tracked<T>(&mut self, read: impl FnOnce(&mut Self) -> Read<T>) -> Read<T> {
+        self.enter()?;
+        let value = read(self)?;
+        self.pass(Token::Value);
+        Ok(value)
+    }
+
+    /// Reads something that the wire schema does not describe, one step further down the path.
+    pub(super) fn below<T>(
+        &mut self,
+        segment: impl Into<PathSegment>,
+        read: impl FnOnce(&mut Self) -> Read<T>,
+    ) -> Read<T> {
+        if let Some(careful) = &mut self.careful {
+            careful.trail.push(segment.into());
+        }
+        let value = read(self)?;
+        if let Some(careful) = &mut self.careful {
+            careful.trail.pop();
+        }
+        Ok(value)
+    }
+
+    pub(super) fn log(&mut self) -> Option<&mut Log> {
+        self.careful.as_mut()?.log.as_mut()
+    }
+
+    /// Tells an inspection what the bytes since the last note mean.
+    #[inline]
+    pub(super) fn note(&mut self, meaning: impl FnOnce() -> Meaning) -> Read<()> {
+        if self.log().is_some() { self.add_entry(meaning()) } else { Ok(()) }
+    }
+
+    #[cold]
+    fn add_entry(&mut self, meaning: Meaning) -> Read<()> {
+        let path = self.careful.as_ref().map(|careful| careful.path()).unwrap_or_default();
+        self.spend(size_of::<Entry>() + size_of_val(&*path))?;
+        if let Some(log) = self.log() {
+            let (label, data, backreference) =
+                (log.label.take(), log.data.take(), log.backreference.take());
+            log.entries.push(Entry { label, data, backreference, path, meaning });
+        }
+        Ok(())
+    }
+
+    pub(super) fn mark(&mut self, offset: usize) {
+        if let Some(careful) = &mut self.careful {
+            careful.mark = offset;
+        }
+    }
+
+    #[cold]
+    pub(super) fn fail_with(&mut self, mut error: DecodeError) -> Failed {
+        if let Some(careful) = &self.careful {
+            error = error.under(careful.path().0).at(careful.mark);
+        }
+        self.error = Some(error);
+        Failed
+    }
+
+    #[cold]
+    pub(super) fn fail(&mut self, kind: DecodeErrorKind, message: impl Into<String>) -> Failed {
+        self.fail_with(DecodeError::new(kind, message))
+    }
+
+    #[cold]
+    pub(super) fn mismatch(&mut self, message: impl Into<String>) -> Failed {
+        self.fail(DecodeErrorKind::Mismatch, message)
+    }
+
+    #[cold]
+    pub(super) fn over_budget(&mut self) -> Failed {
+        self.fail_with(DecodeError::memory_limit(self.options.max_memory_bytes))
+    }
+
+    #[cold]
+    pub(super) fn int_out_of_range(&mut self, value: i64) -> Failed {
+        self.fail(DecodeErrorKind::OutOfRange, error::beyond_32_bits(value))
+    }
+}

@@ -1,0 +1,57 @@
+//! Self-describing values.
+
+use super::{Read, Reader};
+use crate::inspect::Meaning;
+use crate::label::{NULL, marker};
+use crate::wire::node::Block;
+use crate::{DecodeErrorKind, Map, Str, Value, error};
+
+impl Reader<'_> {
+    pub(super) fn desc(&mut self) -> Read<Value> {
+        self.desc_at(0)
+    }
+
+    fn desc_at(&mut self, depth: usize) -> Read<Value> {
+        let label = self.label()?;
+        let name = match label {
+            NULL => return self.note(|| Meaning::Null).map(|()| Value::Null),
+            marker::FALSE | marker::TRUE => {
+                let value = Value::Bool(label == marker::TRUE);
+                return self.note(|| Meaning::Value(value.clone())).map(|()| value);
+            }
+            marker::OBJECT | marker::LIST if depth >= self.options.max_depth => {
+                return Err(
+                    self.fail(DecodeErrorKind::DepthLimit, error::too_deep(self.options.max_depth))
+                );
+            }
+            marker::OBJECT => "object",
+            marker::LIST => "list",
+            marker::STRING => "string",
+            marker::BYTES => "bytes",
+            marker::INT => "integer",
+            marker::FLOAT => "float",
+            _ => return Err(self.bad_label("a type marker", label)),
+        };
+        self.note(|| Meaning::Type(name))?;
+        Ok(match label {
+            marker::OBJECT => {
+                let len = self.count(size_of::<(Str, Value)>())?;
+                Value::Object(Map((0..len)
+                    .map(|_| self.desc_entry(depth + 1))
+                    .collect::<Read<_>>()?))
+            }
+            marker::LIST => Value::List(self.raw_list(|reader| reader.desc_at(depth + 1))?),
+            marker::STRING => self.raw_string(Block::STRING)?.into(),
+            marker::BYTES => self.raw_bytes(Block::BYTES)?.into(),
+            marker::INT => self.raw_varint(Block::INT)?.into(),
+            _ => self.raw_float(Block::FLOAT)?.into(),
+        })
+    }
+
+    fn desc_entry(&mut self, depth: usize) -> Read<(Str, Value)> {
+        let key = self.unnoted_string(Block::STRING)?;
+        self.note(|| Meaning::Key(key.clone()))?;
+        let value = self.below(key.clone(), |reader| reader.desc_at(depth))?;
+        Ok((key, value))
+    }
+}

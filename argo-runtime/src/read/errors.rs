@@ -1,0 +1,127 @@
+//! GraphQL errors and extensions, in each of their forms.
+
+use super::{Failed, Read, Reader};
+use crate::inspect::Meaning;
+use crate::label::{ABSENT_BYTE, NULL_BYTE};
+use crate::wire::node::{Block, Node};
+use crate::write::errors::UNFIT_PATH_KEY;
+use crate::{Dialect, GraphqlError, Map, Modes, Path, PathSegment, Value};
+
+impl<'a> Reader<'a> {
+    /// The `errors` field of the root record.
+    pub(super) fn root_errors(&mut self) -> Read<Vec<GraphqlError>> {
+        let errors = self.optional("errors", |reader| {
+            reader.raw_list(|reader| reader.error(&[], &reader.layout.data))
+        })?;
+        Ok(errors.unwrap_or_default())
+    }
+
+    /// The `extensions` field of the root record.
+    pub(super) fn root_extensions(&mut self) -> Read<Map> {
+        let is_there = self.options.dialect == Dialect::Erlang || self.peek()? == Some(0);
+        if !is_there {
+            return Ok(Map::new());
+        }
+        let extensions = self.optional("extensions", |reader| {
+            reader.raw_present()?;
+            match reader.desc()? {
+                Value::Object(map) => Ok(map),
+                // In the reference dialect, bytes left over are more likely than a null.
+                Value::Null if reader.options.dialect == Dialect::Erlang => Ok(Map::new()),
+                _ => Err(reader.mismatch("the extensions of a response must be an object")),
+            }
+        })?;
+        Ok(extensions.unwrap_or_default())
+    }
+
+    /// The errors that follow a field error label. Their paths need a careful reader.
+    pub(super) fn inline_errors(&mut self) -> Read<()> {
+        let tracker = self.tracker().ok_or(Failed)?;
+        let node = tracker.enter().ok_or(Failed)?;
+        let here: Vec<_> = tracker.path().collect();
+        let mut errors = self.below("(errors)", |reader| {
+            reader.raw_list(|reader| {
+                reader.spend(size_of_val(here.as_slice()))?;
+                let mut error = match reader.options.dialect {
+                    Dialect::Reference => reader.error(&here, node)?,
+                    Dialect::Erlang => reader.error(&[], &reader.layout.data)?,
+                };
+                if !error.other.contains_key("path") {
+                    error.path.get_or_insert_with(|| here.clone().into());
+                }
+                Ok(error)
+            })
+        })?;
+        if let Some(careful) = &mut self.careful {
+            careful.inline_errors.append(&mut errors);
+        }
+        Ok(())
+    }
+
+    /// One error, whose `PATH` starts from `node`, which is at `base`.
+    fn error(&mut self, base: &[PathSegment], node: &'a Node) -> Read<GraphqlError> {
+        let value = if self.modes.contains(Modes::SELF_DESCRIBING_ERRORS) {
+            self.desc()?
+        } else {
+            Value::Object(self.error_record(base, node)?)
+        };
+        GraphqlError::from_value(value).map_err(|message| self.mismatch(message))
+    }
+
+    fn error_record(&mut self, base: &[PathSegment], node: &Node) -> Read<Map> {
+        let mut error = Map::new();
+        error.insert("message", self.below("message", |reader| reader.raw_string(Block::STRING))?);
+        if let Some(locations) =
+            self.optional("locations", |reader| reader.raw_list(Self::location))?
+        {
+            error.insert("locations", locations);
+        }
+        let steps = self
+            .optional("path", |reader| reader.raw_list(|reader| reader.raw_varint(Block::INT)))?;
+        if let Some(steps) = steps {
+            self.spend(steps.len() * size_of::<Value>())?;
+            let named = node.named_path(&steps);
+            if named.len() < steps.len() {
+                error.insert("wirePath", steps);
+            }
+            error.insert("path", Path([base, &named].concat()).to_value());
+        }
+        let extensions = self
+            .optional("extensions", |reader| reader.raw_present().and_then(|()| reader.desc()))?;
+        match extensions {
+            Some(Value::Object(mut map))
+                if !error.contains_key("path") && map.contains_key(UNFIT_PATH_KEY) =>
+            {
+                error.insert("path", map.remove(UNFIT_PATH_KEY));
+                if !map.is_empty() {
+                    error.insert("extensions", map);
+                }
+            }
+            Some(other) => drop(error.insert("extensions", other)),
+            None => {}
+        }
+        Ok(error)
+    }
+
+    fn location(&mut self) -> Read<Value> {
+        self.spend(2 * size_of::<(crate::Str, Value)>())?;
+        let field = |key| Ok((key, self.below(key, |reader| reader.raw_varint(Block::INT))?));
+        ["line", "column"].into_iter().map(field).collect::<Read<Map>>().map(Value::Object)
+    }
+
+    /// A field for which absent and null both mean that there is none.
+    fn optional<T>(
+        &mut self,
+        name: &str,
+        read: impl FnOnce(&mut Self) -> Read<T>,
+    ) -> Read<Option<T>> {
+        self.below(name, |reader| {
+            if reader.raw_eat(ABSENT_BYTE, Meaning::Absent)?
+                || reader.raw_eat(NULL_BYTE, Meaning::Null)?
+            {
+                return Ok(None);
+            }
+            read(reader).map(Some)
+        })
+    }
+}

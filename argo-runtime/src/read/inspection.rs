@@ -1,0 +1,86 @@
+//! Reads a message with a log, keeping whatever came before a fault.
+
+use super::careful::{Careful, Input, Log};
+use super::message::{header_within_limit, layout_for, require_self_describing};
+use super::raw::part_at;
+use super::{Reader, dynamic};
+use crate::inspect::{Inspection, Part};
+use crate::wire::node::Layout;
+use crate::{DecodeError, DecodeOptions, Modes, WireSchema};
+
+pub(crate) fn inspect(
+    message: &[u8],
+    schema: Option<&WireSchema>,
+    options: &DecodeOptions,
+) -> Inspection {
+    let mut found = Inspection::default();
+    let result = inspect_into(&mut found, message, schema, options);
+    found.error = result
+        .err()
+        .map(|error| error.with_dialect_hint(options.dialect, message.first().copied()));
+    found
+}
+
+fn inspect_into(
+    found: &mut Inspection,
+    message: &[u8],
+    schema: Option<&WireSchema>,
+    options: &DecodeOptions,
+) -> Result<(), DecodeError> {
+    let (header, start) = header_within_limit(message, options)?;
+    let modes = header.modes;
+    (found.header, found.header_len) = (Some(header), start);
+
+    let mut offset = start;
+    let mut cut = None;
+    while !modes.contains(Modes::INLINE_EVERYTHING) && offset < message.len() && cut.is_none() {
+        if found.blocks.len() * size_of::<Part>() > options.max_memory_bytes {
+            return Err(DecodeError::memory_limit(options.max_memory_bytes).at(offset));
+        }
+        let range = part_at(message, offset).unwrap_or_else(|error| {
+            // What is left is likely the start of the core, and worth reading.
+            cut = Some(error);
+            let prefix = message[offset..].iter().take_while(|&&byte| byte >= 0x80).count() + 1;
+            message.len().min(offset + prefix)..message.len()
+        });
+        found.blocks.push(Part { key: None, start: offset, data: range.clone() });
+        offset = range.end;
+    }
+    let core = found.blocks.pop().unwrap_or(Part { key: None, start, data: start..message.len() });
+    let (blocks_end, core_start) = (core.start, core.data.start);
+    found.core = Some(core);
+
+    let layout = match schema {
+        Some(schema) => layout_for(modes, schema),
+        None => require_self_describing(modes).map(|()| Layout::schemaless())?,
+    };
+    let mut reader = Reader::new(message, modes, layout, options);
+    reader.unclaimed = start..blocks_end;
+    reader.become_careful(Careful {
+        log: Some(Log::default()),
+        ..Careful::new(Input::slice(message, core_start))
+    });
+    let result = match schema {
+        Some(schema) => reader.response_of(schema, dynamic::data),
+        None => reader.described_response(),
+    };
+    let log = reader.log().map(std::mem::take).unwrap_or_default();
+    for (block, key) in found.blocks.iter_mut().zip(log.claims) {
+        block.key = Some(layout.blocks[key].key.clone());
+    }
+    found.entries = log.entries;
+    match cut {
+        // Unless it read well up to the cut, that part was a block, and its reading is nonsense.
+        Some(error)
+            if result.as_ref().err().is_none_or(|error| error.offset() != Some(message.len())) =>
+        {
+            if result.is_err() {
+                found.entries.clear();
+                found.blocks.iter_mut().for_each(|block| block.key = None);
+                found.blocks.extend(found.core.take());
+            }
+            Err(error)
+        }
+        _ => result.map(drop),
+    }
+}

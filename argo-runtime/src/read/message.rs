@@ -1,0 +1,262 @@
+//! A whole message: its header, its parts, its root record, and the choice of reader.
+
+use std::io::{self, Read as _};
+
+use super::careful::{Careful, Input};
+use super::raw::part_at;
+use super::{Read, Reader};
+use crate::DecodeErrorKind::{LeftOver, Mismatch};
+use crate::label::ABSENT_BYTE;
+use crate::wire::node::{Block, Layout};
+use crate::wire::tracker::Tracker;
+use crate::{
+    DecodeError, DecodeOptions, Dialect, EncodeOptions, Header, Modes, Response, Value, WireSchema,
+    write,
+};
+
+type ReadData<D> = fn(&mut Reader<'_>) -> Read<Option<D>>;
+
+/// How many bytes of strings are kept from a stream that promises no backreferences: argo-js
+/// breaks that promise, but to keep them all would be to hold the message.
+const STRINGS_KEPT_FROM_STREAM: usize = 1 << 20;
+
+/// How many items of a stream's list get room before they arrive.
+const TRUSTED_STREAM_LEN: usize = 256;
+
+const DISAGREE: &str = "so the writer's wire schema is not this one";
+
+#[inline]
+pub(crate) fn from_slice<D>(
+    message: &[u8],
+    schema: &WireSchema,
+    options: &DecodeOptions,
+    read_data: ReadData<D>,
+) -> Result<Response<D>, DecodeError> {
+    let layout = &schema.layout;
+    if message.len() <= options.max_message_bytes
+        && layout.depth <= options.max_depth
+        && let Ok((header, start)) = Header::parse_with_len(message, options.dialect)
+        && !header.modes.contains(Modes::SELF_DESCRIBING)
+        && let mut reader = Reader::new(message, header.modes, layout, options)
+        && reader.find_core(start).is_ok()
+        && let Ok(response) = reader.response(read_data)
+    {
+        return Ok(response);
+    }
+    from_slice_carefully(message, schema, options, read_data)
+        .map_err(|error| error.with_dialect_hint(options.dialect, message.first().copied()))
+}
+
+#[cold]
+fn from_slice_carefully<D>(
+    message: &[u8],
+    schema: &WireSchema,
+    options: &DecodeOptions,
+    read_data: ReadData<D>,
+) -> Result<Response<D>, DecodeError> {
+    let (header, start) = header_within_limit(message, options)?;
+    let mut reader = Reader::new(message, header.modes, layout_for(header.modes, schema), options);
+    reader.find_core(start)?;
+    reader.become_careful(Careful::new(Input::slice(message, reader.pos)));
+    reader.response_of(schema, read_data)
+}
+
+pub(crate) fn from_stream<D>(
+    stream: &mut dyn io::Read,
+    schema: &WireSchema,
+    options: &DecodeOptions,
+    read_data: ReadData<D>,
+) -> Result<Response<D>, DecodeError> {
+    let (Header { modes, .. }, mut message) = Header::read_from(&mut *stream, options.dialect)?;
+    let limit = options.max_message_bytes;
+    if !modes.contains(Modes::INLINE_EVERYTHING) {
+        stream
+            .take(limit as u64)
+            .read_to_end(&mut message)
+            .map_err(|error| DecodeError::io(error).at(message.len()))?;
+        return from_slice(&message, schema, options, read_data);
+    }
+    let mut careful = Careful::new(Input::stream(stream, message.len(), limit));
+    if modes.contains(Modes::NO_DEDUPLICATION) || options.dialect == Dialect::Erlang {
+        careful.will_remember = STRINGS_KEPT_FROM_STREAM;
+    }
+    let mut reader = Reader::new(&[], modes, layout_for(modes, schema), options);
+    reader.trusted_len = TRUSTED_STREAM_LEN;
+    reader.become_careful(careful);
+    reader
+        .response_of(schema, read_data)
+        .map_err(|error| error.with_dialect_hint(options.dialect, message.first().copied()))
+}
+
+pub(crate) fn self_describing(
+    message: &[u8],
+    options: &DecodeOptions,
+) -> Result<Response<Value>, DecodeError> {
+    let decode = || {
+        let (header, start) = header_within_limit(message, options)?;
+        require_self_describing(header.modes)?;
+        let mut reader = Reader::new(message, header.modes, Layout::schemaless(), options);
+        reader.find_core(start)?;
+        reader.become_careful(Careful::new(Input::slice(message, reader.pos)));
+        reader.described_response()
+    };
+    decode().map_err(|error| error.with_dialect_hint(options.dialect, message.first().copied()))
+}
+
+pub(super) fn header_within_limit(
+    message: &[u8],
+    options: &DecodeOptions,
+) -> Result<(Header, usize), DecodeError> {
+    if message.len() > options.max_message_bytes {
+        return Err(DecodeError::message_limit(options.max_message_bytes));
+    }
+    Header::parse_with_len(message, options.dialect)
+}
+
+pub(super) fn layout_for(modes: Modes, schema: &WireSchema) -> &Layout {
+    if modes.contains(Modes::SELF_DESCRIBING) { Layout::schemaless() } else { &schema.layout }
+}
+
+pub(super) fn require_self_describing(modes: Modes) -> Result<(), DecodeError> {
+    if modes.contains(Modes::SELF_DESCRIBING) {
+        return Ok(());
+    }
+    Err(DecodeError::new(
+        Mismatch,
+        "the message is not self-describing, so it needs its wire schema",
+    )
+    .at(0))
+}
+
+impl Reader<'_> {
+    /// Splits what follows the header into the blocks and the core.
+    #[inline]
+    fn find_core(&mut self, start: usize) -> Result<(), DecodeError> {
+        self.pos = start;
+        let mut offset = start;
+        while !self.modes.contains(Modes::INLINE_EVERYTHING) {
+            let part = part_at(self.message, offset)?;
+            if part.end == self.message.len() {
+                (self.unclaimed, self.pos) = (start..offset, part.start);
+                break;
+            }
+            offset = part.end;
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn response<D>(&mut self, read_data: ReadData<D>) -> Read<Response<D>> {
+        if let Some(careful) = &mut self.careful {
+            careful.tracker = Some(Tracker::new(&self.layout.data));
+        }
+        let mut response = Response { data: read_data(self)?, ..Response::default() };
+        let nothing_more: &[u8] = match self.options.dialect {
+            Dialect::Reference => &[ABSENT_BYTE],
+            Dialect::Erlang => &[ABSENT_BYTE, ABSENT_BYTE],
+        };
+        if !self.core[self.pos..].iter().eq(nothing_more) {
+            if let Some(careful) = &mut self.careful {
+                careful.tracker = None;
+                response.errors = std::mem::take(&mut careful.inline_errors);
+            }
+            response.errors.append(&mut self.root_errors()?);
+            response.extensions = self.root_extensions()?;
+            self.core_is_spent()?;
+        }
+        self.blocks_are_spent()?;
+        Ok(response)
+    }
+
+    /// The response in any mode, from a careful reader.
+    pub(super) fn response_of<D>(
+        &mut self,
+        schema: &WireSchema,
+        read_data: ReadData<D>,
+    ) -> Result<Response<D>, DecodeError> {
+        if !self.modes.contains(Modes::SELF_DESCRIBING) {
+            return self.response(read_data).map_err(|_| self.take_error());
+        }
+        // Its keys may come in any order, so it is checked and sorted by encoding it again.
+        let Response { data, errors, extensions } = self.described_response()?;
+        let data = Value::from(data);
+        if data.unshared_size() > self.options.max_memory_bytes {
+            return Err(
+                DecodeError::memory_limit(self.options.max_memory_bytes).under(["data".into()])
+            );
+        }
+        let mut typed = Vec::new();
+        let encode_options = EncodeOptions::new().max_depth(self.options.max_depth);
+        write::dynamic::encode_data(
+            schema,
+            &data,
+            &[],
+            &crate::Map::new(),
+            write::Output::Buffer(&mut typed),
+            &encode_options,
+        )
+        .map_err(DecodeError::from_misfit)?;
+        drop(data);
+        let options =
+            self.options.clone().dialect(Dialect::Reference).max_message_bytes(usize::MAX);
+        let data = from_slice(&typed, schema, &options, read_data)
+            .map_err(DecodeError::without_offset)?
+            .data;
+        Ok(Response { data, errors, extensions })
+    }
+
+    pub(super) fn described_response(&mut self) -> Result<Response<Value>, DecodeError> {
+        let mut read = || {
+            let root = self.desc()?;
+            self.core_is_spent()?;
+            self.blocks_are_spent().map(|()| root)
+        };
+        let root = read().map_err(|_: super::Failed| self.take_error())?;
+        let Response { errors, extensions, .. } =
+            write::tree::split_response(&root).map_err(DecodeError::from_misfit)?;
+        let data = if let Value::Object(mut map) = root { map.remove("data") } else { None };
+        Ok(Response { data: data.filter(|data| !data.is_null()), errors, extensions })
+    }
+
+    fn take_error(&mut self) -> DecodeError {
+        self.error.take().unwrap_or_else(|| {
+            DecodeError::new(Mismatch, "the decoder does not follow its wire schema")
+        })
+    }
+
+    fn core_is_spent(&mut self) -> Read<()> {
+        match self.peek()? {
+            None => Ok(()),
+            Some(_) => {
+                Err(self
+                    .fail(LeftOver, format!("bytes are left over after the response, {DISAGREE}")))
+            }
+        }
+    }
+
+    #[inline]
+    fn blocks_are_spent(&mut self) -> Read<()> {
+        for index in 0..self.layout.blocks.len() {
+            if let Some(rest @ [_, ..]) = self.block(Block(index)).rest() {
+                return Err(self.left_over(self.offset_of(rest), Some(index)));
+            }
+        }
+        if self.unclaimed.is_empty() {
+            Ok(())
+        } else {
+            Err(self.left_over(self.unclaimed.start, None))
+        }
+    }
+
+    #[cold]
+    fn left_over(&mut self, offset: usize, block: Option<usize>) -> super::Failed {
+        self.mark(offset);
+        let what = match block {
+            Some(index) => {
+                format!("bytes are left over in the block `{}`", self.layout.blocks[index].key)
+            }
+            None => "a block is left over".into(),
+        };
+        self.fail(LeftOver, format!("{what}, {DISAGREE}"))
+    }
+}

@@ -1,0 +1,377 @@
+//! The calls that generated decoders make, with their fast paths.
+
+use std::ops::Range;
+
+use super::block::BlockReader;
+use super::careful::Careful;
+use crate::label::{self, ABSENT_BYTE, ERROR_BYTE, NULL_BYTE, PRESENT_BYTE};
+use crate::wire::node::{Block, Layout};
+use crate::{Bytes, DecodeError, DecodeErrorKind, DecodeOptions, Maybe, Modes, Scalar, Str, Value};
+
+/// A read failed. The reader holds the details, so that results stay as small as their values.
+#[derive(Debug)]
+pub struct Failed;
+
+pub type Read<T> = Result<T, Failed>;
+
+/// Blocks with a lower index lie in the reader itself, and cost no allocation.
+const NEAR_BLOCKS: usize = 8;
+
+pub struct Reader<'a> {
+    /// The message, whose last part is the core. Empty in a careful reader.
+    pub(super) core: &'a [u8],
+    pub(super) pos: usize,
+    /// The memory that the message may still expand to.
+    pub(super) budget: usize,
+    /// The most items that room is made for before they are read.
+    pub(super) trusted_len: usize,
+    pub(super) careful: Option<Box<Careful<'a>>>,
+    near: [BlockReader<'a>; NEAR_BLOCKS],
+    far: Vec<BlockReader<'a>>,
+
+    pub(super) message: &'a [u8],
+    /// The blocks that no key has claimed yet, with their lengths.
+    pub(super) unclaimed: Range<usize>,
+    /// For each block without `text`, the values that a backreference can name.
+    pub(super) remembered: Vec<Vec<Value>>,
+    pub(super) layout: &'a Layout,
+    pub(super) options: &'a DecodeOptions,
+    pub(super) modes: Modes,
+    pub(super) error: Option<DecodeError>,
+}
+
+impl<'a> Reader<'a> {
+    #[inline]
+    pub(super) fn new(
+        message: &'a [u8],
+        modes: Modes,
+        layout: &'a Layout,
+        options: &'a DecodeOptions,
+    ) -> Self {
+        let mut far = Vec::new();
+        if layout.blocks.len() > NEAR_BLOCKS {
+            far.resize_with(layout.blocks.len() - NEAR_BLOCKS, BlockReader::default);
+        }
+        Self {
+            core: message,
+            pos: 0,
+            budget: options.max_memory_bytes,
+            trusted_len: message.len(),
+            careful: None,
+            near: Default::default(),
+            far,
+            message,
+            unclaimed: 0..0,
+            remembered: Vec::new(),
+            layout,
+            options,
+            modes,
+            error: None,
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn block(&mut self, Block(index): Block) -> &mut BlockReader<'a> {
+        if index < NEAR_BLOCKS { &mut self.near[index] } else { &mut self.far[index - NEAR_BLOCKS] }
+    }
+
+    /// The next label, still zig-zag encoded, and the position after it; if it is a short one.
+    #[inline(always)]
+    fn short_label(&self) -> Option<(usize, usize)> {
+        let first = usize::from(*self.core.get(self.pos)?);
+        if first < 0x80 {
+            return Some((first, self.pos + 1));
+        }
+        let second = usize::from(*self.core.get(self.pos + 1)?);
+        if (1..0x80).contains(&second) {
+            return Some((first & 0x7f | second << 7, self.pos + 2));
+        }
+        let third = usize::from(*self.core.get(self.pos + 2)?);
+        (second != 0 && (1..0x80).contains(&third))
+            .then(|| (first & 0x7f | (second & 0x7f) << 7 | third << 14, self.pos + 3))
+    }
+
+    #[inline(always)]
+    fn eat(&mut self, byte: u8) -> bool {
+        let found = self.core.get(self.pos) == Some(&byte);
+        if found {
+            self.pos += 1;
+        }
+        found
+    }
+
+    #[inline]
+    pub fn boolean(&mut self) -> Read<bool> {
+        match self.core.get(self.pos) {
+            Some(&byte) if byte & !2 == 0 => {
+                self.pos += 1;
+                Ok(byte != 0)
+            }
+            _ => self.boolean_general(),
+        }
+    }
+
+    #[inline]
+    pub fn string(&mut self, block: Block) -> Read<Str> {
+        if let Some((label, next)) = self.short_label()
+            && let Some(string) = self.block(block).string(label)
+        {
+            self.pos = next;
+            return Ok(string);
+        }
+        self.string_general(block)
+    }
+
+    /// Reads a string only to look at it.
+    #[inline]
+    pub(super) fn borrowed_string(&mut self, block: Block) -> Option<&'a str> {
+        let (label, next) = self.short_label()?;
+        let block = self.block(block);
+        let (start, end) = block.locate(label)?;
+        let text = block.text?.get(start..end)?;
+        block.accept(label, start, end);
+        self.pos = next;
+        Some(text)
+    }
+
+    /// Reads a name that `known` usually turns into a value, with no [`Str`] made for it.
+    #[inline]
+    pub fn symbol<T>(
+        &mut self,
+        block: Block,
+        known: impl Fn(&str) -> Option<T>,
+        unknown: impl FnOnce(Str) -> T,
+    ) -> Read<T> {
+        if let Some((label, next)) = self.short_label()
+            && let block = self.block(block)
+            && let Some((from, to)) = block.locate(label)
+            && let Some(value) = block.text.and_then(|text| known(text.get(from..to)?))
+        {
+            block.accept(label, from, to);
+            self.pos = next;
+            return Ok(value);
+        }
+        let name = self.string_general(block)?;
+        Ok(known(&name).unwrap_or_else(|| unknown(name)))
+    }
+
+    pub fn bytes(&mut self, block: Block) -> Read<Bytes> {
+        self.tracked(|reader| reader.raw_bytes(block))
+    }
+
+    #[inline]
+    pub fn int(&mut self, block: Block) -> Read<i32> {
+        let value = self.long(block)?;
+        i32::try_from(value).map_err(|_| self.int_out_of_range(value))
+    }
+
+    #[inline]
+    pub fn long(&mut self, block: Block) -> Read<i64> {
+        if self.careful.is_none()
+            && let block = self.block(block)
+            && let Some(Ok((value, len))) = block.rest().map(label::read)
+        {
+            block.pos += len;
+            return Ok(value);
+        }
+        self.long_general(block)
+    }
+
+    #[inline]
+    pub fn float(&mut self, block: Block) -> Read<f64> {
+        if self.careful.is_none()
+            && let block = self.block(block)
+            && let Some(&bytes) = block.rest().and_then(<[u8]>::first_chunk)
+            && let value = f64::from_le_bytes(bytes)
+            && value.is_finite()
+        {
+            block.pos += bytes.len();
+            return Ok(value);
+        }
+        self.float_general(block)
+    }
+
+    pub fn fixed<const N: usize>(&mut self, block: Block) -> Read<[u8; N]> {
+        let mut array = [0; N];
+        array.copy_from_slice(&self.tracked(|reader| reader.raw_fixed(block, N))?);
+        Ok(array)
+    }
+
+    pub fn value(&mut self) -> Read<Value> {
+        self.tracked(Self::desc)
+    }
+
+    /// Converts a value that was just read to the Rust type mapped to its scalar.
+    #[inline]
+    pub fn convert<W: ?Sized + ToOwned, T: Scalar<W>>(&mut self, wire: &W) -> Read<T> {
+        // The conversion may copy a string that costs the message one byte.
+        self.spend(size_of_val(wire))?;
+        T::from_wire(wire).map_err(|source| {
+            let context = format!("cannot convert the value to `{}`", std::any::type_name::<T>());
+            self.fail_with(DecodeError::caused_by(DecodeErrorKind::InvalidScalar, &context, source))
+        })
+    }
+
+    #[inline]
+    pub fn string_as<T: Scalar<str>>(&mut self, block: Block) -> Read<T> {
+        match self.borrowed_string(block) {
+            Some(text) => self.convert(text),
+            None => self.string_general(block).and_then(|text| self.convert(text.as_str())),
+        }
+    }
+
+    pub fn bytes_as<T: Scalar<[u8]>>(&mut self, block: Block) -> Read<T> {
+        self.bytes(block).and_then(|bytes| self.convert(&*bytes))
+    }
+
+    pub fn fixed_as<T: Scalar<[u8]>>(&mut self, block: Block, len: usize) -> Read<T> {
+        self.tracked(|reader| reader.raw_fixed(block, len)).and_then(|bytes| self.convert(&*bytes))
+    }
+
+    pub fn long_as<T: Scalar<i64>>(&mut self, block: Block) -> Read<T> {
+        self.long(block).and_then(|value| self.convert(&value))
+    }
+
+    pub fn int_as<T: Scalar<i64>>(&mut self, block: Block) -> Read<T> {
+        self.int(block).and_then(|value| self.convert(&i64::from(value)))
+    }
+
+    pub fn float_as<T: Scalar<f64>>(&mut self, block: Block) -> Read<T> {
+        self.float(block).and_then(|value| self.convert(&value))
+    }
+
+    pub fn boolean_as<T: Scalar<bool>>(&mut self) -> Read<T> {
+        self.boolean().and_then(|value| self.convert(&value))
+    }
+
+    pub fn value_as<T: Scalar<Value>>(&mut self) -> Read<T> {
+        let value = self.value()?;
+        self.spend(value.unshared_size())?;
+        self.convert(&value)
+    }
+
+    /// Passes the label that says that an unlabeled value is there.
+    #[inline]
+    pub fn present(&mut self) -> Read<&mut Self> {
+        if !self.eat(PRESENT_BYTE) {
+            self.present_general()?;
+        }
+        Ok(self)
+    }
+
+    #[inline]
+    pub(super) fn is_null(&mut self) -> Read<bool> {
+        match self.core.get(self.pos) {
+            Some(&NULL_BYTE) => {
+                self.pos += 1;
+                Ok(true)
+            }
+            Some(&ERROR_BYTE) | None => self.is_null_general(),
+            Some(_) => Ok(false),
+        }
+    }
+
+    #[inline]
+    pub(super) fn is_absent(&mut self) -> Read<bool> {
+        match self.core.get(self.pos) {
+            Some(&ABSENT_BYTE) => {
+                self.pos += 1;
+                Ok(true)
+            }
+            Some(_) => Ok(false),
+            None => self.is_absent_general(),
+        }
+    }
+
+    #[inline]
+    pub fn nullable<T>(&mut self, read: impl FnOnce(&mut Self) -> Read<T>) -> Read<Option<T>> {
+        if self.is_null()? { Ok(None) } else { read(self).map(Some) }
+    }
+
+    #[inline]
+    pub fn omittable<T>(&mut self, read: impl FnOnce(&mut Self) -> Read<T>) -> Read<Option<T>> {
+        if self.is_absent()? { Ok(None) } else { read(self).map(Some) }
+    }
+
+    #[inline]
+    pub fn maybe<T>(&mut self, read: impl FnOnce(&mut Self) -> Read<T>) -> Read<Maybe<T>> {
+        if self.is_absent()? {
+            Ok(Maybe::Absent)
+        } else if self.is_null()? {
+            Ok(Maybe::Null)
+        } else {
+            read(self).map(Maybe::Value)
+        }
+    }
+
+    /// Passes `count` fields that the object's type cannot have.
+    #[inline]
+    pub fn absent(&mut self, count: usize) -> Read<()> {
+        if self.all_absent(count) { Ok(()) } else { self.absent_general(count) }
+    }
+
+    /// Passes `count` fields that the object's type has only if it has joined an interface or a
+    /// union since the code was generated.
+    #[inline]
+    pub fn ignore(&mut self, count: usize) -> Read<()> {
+        if self.all_absent(count) { Ok(()) } else { self.ignore_general(count) }
+    }
+
+    #[inline(always)]
+    fn all_absent(&mut self, count: usize) -> bool {
+        let labels = self.core.get(self.pos..).and_then(|rest| rest.get(..count));
+        let found = labels.is_some_and(|labels| {
+            labels.iter().fold(0, |diff, byte| diff | byte ^ ABSENT_BYTE) == 0
+        });
+        if found {
+            self.pos += count;
+        }
+        found
+    }
+
+    /// Unwraps a field that was read before the object's type was known.
+    pub fn required<T>(&mut self, field: Option<T>, name: &str) -> Read<T> {
+        field.ok_or_else(|| {
+            self.mismatch(format!("the object lacks `{name}`, which its type always has"))
+        })
+    }
+
+    /// Checks a field that was read before the object's type was known.
+    pub fn unexpected(&mut self, present: bool, name: &str) -> Read<()> {
+        if present {
+            Err(self.mismatch(format!("the object has `{name}`, which its type cannot have")))
+        } else {
+            Ok(())
+        }
+    }
+
+    #[inline]
+    pub fn list<T>(&mut self, mut read: impl FnMut(&mut Self) -> Read<T>) -> Read<Vec<T>> {
+        let len = self.list_len(size_of::<T>())?;
+        let mut items = Vec::with_capacity(len.min(self.trusted_len));
+        for _ in 0..len {
+            items.push(read(self)?);
+        }
+        Ok(items)
+    }
+
+    /// Reads the count of a list and pays for its items. A size of 0 means that they take no bytes.
+    #[inline]
+    pub(super) fn list_len(&mut self, item_size: usize) -> Read<usize> {
+        if item_size > 0
+            && let Some((label, next)) = self.short_label()
+            && label & 1 == 0
+            && let Some(left) = self.budget.checked_sub((label / 2).saturating_mul(item_size))
+        {
+            (self.pos, self.budget) = (next, left);
+            return Ok(label / 2);
+        }
+        self.list_len_general(item_size)
+    }
+
+    #[inline]
+    pub(super) fn spend(&mut self, bytes: usize) -> Read<()> {
+        self.budget = self.budget.checked_sub(bytes).ok_or_else(|| self.over_budget())?;
+        Ok(())
+    }
+}

@@ -1,0 +1,67 @@
+//! Self-describing values.
+
+use super::Writer;
+use super::tree::{Tree, View};
+use crate::label::{NULL, marker};
+use crate::wire::node::Block;
+use crate::{EncodeError, EncodeErrorKind, error};
+
+impl Writer<'_> {
+    pub(super) fn desc<'t>(&mut self, value: impl Tree<'t>) -> Result<(), EncodeError> {
+        self.desc_at(value, 0)
+    }
+
+    fn desc_at<'t>(&mut self, value: impl Tree<'t>, depth: usize) -> Result<(), EncodeError> {
+        self.flush_if_full();
+        match value.view() {
+            View::Null => self.label(NULL),
+            View::Bool(value) => self.label(if value { marker::TRUE } else { marker::FALSE }),
+            View::Int(value) => {
+                self.label(marker::INT);
+                self.raw_varint(Block::INT, value);
+            }
+            View::UInt(value) => return Err(beyond_64_bits(value)),
+            View::Float(value) => {
+                self.label(marker::FLOAT);
+                self.raw_float(Block::FLOAT, value)?;
+            }
+            View::String(text) => {
+                self.label(marker::STRING);
+                self.raw_string(Block::STRING, text);
+            }
+            View::Bytes(bytes) => {
+                self.label(marker::BYTES);
+                self.raw_bytes(Block::BYTES, bytes);
+            }
+            View::List(_) | View::Object(_) if depth >= self.options.max_depth => {
+                return Err(EncodeError::new(
+                    EncodeErrorKind::DepthLimit,
+                    error::too_deep(self.options.max_depth),
+                ));
+            }
+            View::List(len) => {
+                self.label(marker::LIST);
+                self.label(len as i64);
+                for (index, item) in value.items().enumerate() {
+                    self.desc_at(item, depth + 1).map_err(|error| error.within(index))?;
+                }
+            }
+            View::Object(len) => {
+                self.label(marker::OBJECT);
+                self.label(len as i64);
+                for (key, value) in value.entries() {
+                    self.raw_string(Block::STRING, key);
+                    self.desc_at(value, depth + 1).map_err(|error| error.within(key))?;
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+pub(super) fn beyond_64_bits(value: u64) -> EncodeError {
+    EncodeError::new(
+        EncodeErrorKind::OutOfRange,
+        format!("{value} is beyond the 64 signed bits of an Argo integer"),
+    )
+}

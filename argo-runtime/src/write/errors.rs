@@ -1,0 +1,122 @@
+//! GraphQL errors, in the `errors` list or in place of the nulls that they explain.
+
+use super::Writer;
+use crate::label::{ABSENT, ERROR, NULL, PRESENT};
+use crate::wire::node::{Block, Layout};
+use crate::wire::tracker::Token;
+use crate::{Dialect, EncodeError, GraphqlError, Modes, PathSegment, Str, Value};
+
+/// The key of an error record's extensions that carries a path which `PATH` cannot hold.
+pub(crate) const UNFIT_PATH_KEY: &str = "argoPath";
+
+/// The errors that may yet be written inline.
+pub(super) struct InlineErrors<'a> {
+    errors: &'a [GraphqlError],
+    /// The path and index of each, sorted so that those below one place lie together.
+    by_path: Vec<(&'a [PathSegment], usize)>,
+    pub written: Vec<bool>,
+}
+
+impl<'a> InlineErrors<'a> {
+    pub fn new(errors: &'a [GraphqlError], layout: &Layout, modes: Modes) -> Option<Self> {
+        if modes.contains(Modes::OUT_OF_BAND_FIELD_ERRORS) {
+            return None;
+        }
+        let can_write = |path: &&[PathSegment]| {
+            modes.contains(Modes::SELF_DESCRIBING_ERRORS) || layout.data.wire_path(path).is_some()
+        };
+        let with_path = |(index, error): (usize, &'a GraphqlError)| {
+            Some((error.path.as_deref().filter(can_write)?, index))
+        };
+        let mut by_path: Vec<_> = errors.iter().enumerate().filter_map(with_path).collect();
+        by_path.sort_unstable();
+        (!by_path.is_empty()).then(|| Self { errors, by_path, written: vec![false; errors.len()] })
+    }
+
+    fn take_below(&mut self, place: &[PathSegment]) -> Vec<(usize, &'a GraphqlError)> {
+        let first = self.by_path.partition_point(|(path, _)| *path < place);
+        let below = self.by_path[first..].iter().take_while(|(path, _)| path.starts_with(place));
+        let mut found: Vec<_> = below.map(|&(_, index)| (index, &self.errors[index])).collect();
+        found.sort_unstable_by_key(|(index, _)| *index);
+        found.iter().for_each(|(index, _)| self.written[*index] = true);
+        found
+    }
+}
+
+impl Writer<'_> {
+    #[cold]
+    pub(super) fn null_or_errors(&mut self) {
+        self.pass(Token::Value);
+        let place: Vec<_> = self.tracker.iter().flat_map(|tracker| tracker.path()).collect();
+        let errors =
+            self.inline_errors.as_mut().map(|errors| errors.take_below(&place)).unwrap_or_default();
+        if errors.is_empty() {
+            return self.label(NULL);
+        }
+        self.label(ERROR);
+        let known_steps = if self.options.dialect == Dialect::Reference { place.len() } else { 0 };
+        if let Err(error) = self.error_list(&errors, known_steps) {
+            self.error.get_or_insert(error);
+        }
+    }
+
+    /// Writes errors, given with their indices, less the first `known_steps` of each `PATH`.
+    pub(super) fn error_list(
+        &mut self,
+        errors: &[(usize, &GraphqlError)],
+        known_steps: usize,
+    ) -> Result<(), EncodeError> {
+        self.label(errors.len() as i64);
+        for &(index, error) in errors {
+            let written = if self.options.modes.contains(Modes::SELF_DESCRIBING_ERRORS) {
+                self.desc(&error.to_value())
+            } else {
+                self.error_record(error, known_steps)
+            };
+            written.map_err(|error| error.within(index).within("errors"))?;
+            self.flush_if_full();
+        }
+        Ok(())
+    }
+
+    fn error_record(
+        &mut self,
+        error: &GraphqlError,
+        known_steps: usize,
+    ) -> Result<(), EncodeError> {
+        self.raw_string(Block::STRING, &error.message);
+
+        self.label(error.locations.as_ref().map_or(ABSENT, |locations| locations.len() as i64));
+        for location in error.locations.iter().flatten() {
+            self.raw_varint(Block::INT, location.line.into());
+            self.raw_varint(Block::INT, location.column.into());
+        }
+
+        let steps = error.path.as_ref().and_then(|path| self.layout.data.wire_path(path));
+        let written_steps = steps.as_ref().map(|steps| &steps[known_steps..]);
+        self.label(written_steps.map_or(ABSENT, |steps| steps.len() as i64));
+        for &step in written_steps.unwrap_or_default() {
+            self.raw_varint(Block::INT, step);
+        }
+
+        let mut extensions = error.extensions.clone();
+        for (key, value) in &error.other {
+            let extensions = extensions.get_or_insert_default();
+            let mut key = key.clone();
+            while extensions.contains_key(&key) {
+                key = Str::from(format!("{key}_"));
+            }
+            extensions.insert(key, value.clone());
+        }
+        if let (Some(path), None) = (&error.path, steps) {
+            // Last, so that the reader takes this one and not the server's own of the same name.
+            extensions.get_or_insert_default().0.push((UNFIT_PATH_KEY.into(), path.to_value()));
+        }
+        let Some(extensions) = extensions else {
+            self.label(ABSENT);
+            return Ok(());
+        };
+        self.label(PRESENT);
+        self.desc(&Value::Object(extensions)).map_err(|error| error.within("extensions"))
+    }
+}

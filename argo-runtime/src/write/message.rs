@@ -1,0 +1,180 @@
+//! A whole message: its header, its root record, and its parts put together.
+
+use std::io;
+
+use super::Writer;
+use super::buffers::Buffers;
+use super::errors::InlineErrors;
+use super::writer::deduplicates;
+use crate::label::{self, ABSENT, PRESENT};
+use crate::wire::node::Layout;
+use crate::wire::tracker::Tracker;
+use crate::{
+    DecodeOptions, Dialect, EncodeError, EncodeErrorKind, EncodeOptions, GraphqlError, Header, Map,
+    Modes, Response, Value, WireSchema,
+};
+
+pub(crate) enum Output<'a> {
+    /// Appended to, and only on success.
+    Buffer(&'a mut Vec<u8>),
+    Stream(&'a mut dyn io::Write),
+}
+
+pub(crate) struct Message<'a> {
+    pub schema: &'a WireSchema,
+    /// Writes `data`. It may be called twice.
+    pub data: &'a dyn Fn(&mut Writer<'_>),
+    pub errors: &'a [GraphqlError],
+    pub extensions: &'a Map,
+}
+
+pub(crate) fn encode(
+    message: &Message<'_>,
+    output: Output<'_>,
+    options: &EncodeOptions,
+) -> Result<(), EncodeError> {
+    if options.modes.contains(Modes::SELF_DESCRIBING) {
+        return encode_self_describing(message, output, options);
+    }
+    let layout = &message.schema.layout;
+    assemble(layout, message.errors, output, options, &mut |writer| writer.root(message)).map_err(
+        |error| {
+            let lacks_path = error.path().is_empty() && error.kind() != EncodeErrorKind::Io;
+            lacks_path.then(|| locate(message, options)).flatten().unwrap_or(error)
+        },
+    )
+}
+
+/// Writes the data again, to nowhere, to find the path of its fault.
+#[cold]
+fn locate(message: &Message<'_>, options: &EncodeOptions) -> Option<EncodeError> {
+    let options = options.clone().modes(Modes::INLINE_EVERYTHING | Modes::NO_DEDUPLICATION);
+    let mut write = |writer: &mut Writer<'_>| {
+        writer.track();
+        (message.data)(writer);
+        Ok(())
+    };
+    assemble(&message.schema.layout, &[], Output::Stream(&mut io::sink()), &options, &mut write)
+        .err()
+}
+
+/// Goes through the usual form and back, which checks the data and puts its keys in order.
+#[cold]
+fn encode_self_describing(
+    message: &Message<'_>,
+    output: Output<'_>,
+    options: &EncodeOptions,
+) -> Result<(), EncodeError> {
+    let mut typed = Vec::new();
+    let data_only = Message { errors: &[], extensions: &Map::new(), ..*message };
+    encode(
+        &data_only,
+        Output::Buffer(&mut typed),
+        &EncodeOptions::new().max_depth(options.max_depth),
+    )?;
+    let data = match message.schema.decode(&typed, &DecodeOptions::UNLIMITED) {
+        Ok(response) => response.data,
+        Err(error) => return Err(EncodeError::mismatch(error.to_string())),
+    };
+    let root = Value::from(Response {
+        data,
+        errors: message.errors.to_vec(),
+        extensions: message.extensions.clone(),
+    });
+    assemble(Layout::schemaless(), &[], output, options, &mut |writer| writer.desc(&root))
+}
+
+fn assemble(
+    layout: &Layout,
+    errors: &[GraphqlError],
+    mut output: Output<'_>,
+    options: &EncodeOptions,
+    write: &mut dyn FnMut(&mut Writer<'_>) -> Result<(), EncodeError>,
+) -> Result<(), EncodeError> {
+    let inline = options.modes.contains(Modes::INLINE_EVERYTHING);
+    let mut buffers = Buffers::take();
+    let mut writer = Writer::new(&mut buffers, layout, options);
+    if inline {
+        write_header(&mut writer.buffers.core, options);
+        if let (Output::Stream(stream), false) = (&mut output, deduplicates(options)) {
+            writer.stream = Some(*stream);
+        }
+    }
+    if let Some(errors) = InlineErrors::new(errors, layout, options.modes) {
+        writer.inline_errors = Some(errors);
+        writer.track();
+    }
+    let written = write(&mut writer);
+    let result = writer.error.take().map_or(written, Err);
+    drop(writer);
+
+    let result = result.and_then(|()| match output {
+        Output::Buffer(out) if inline => {
+            out.extend_from_slice(&buffers.core);
+            Ok(())
+        }
+        Output::Buffer(out) => {
+            buffers.append_parts(out, |out| write_header(out, options));
+            Ok(())
+        }
+        Output::Stream(stream) if inline => {
+            stream.write_all(&buffers.core).map_err(EncodeError::io)
+        }
+        Output::Stream(stream) => send_parts(&buffers, stream, options).map_err(EncodeError::io),
+    });
+    buffers.put_back();
+    result
+}
+
+fn write_header(out: &mut Vec<u8>, options: &EncodeOptions) {
+    Header::write(out, options.dialect, options.modes, &options.user_flags);
+}
+
+fn send_parts(
+    buffers: &Buffers,
+    stream: &mut dyn io::Write,
+    options: &EncodeOptions,
+) -> io::Result<()> {
+    let mut prefix = Vec::new();
+    write_header(&mut prefix, options);
+    for part in buffers.parts() {
+        label::write(&mut prefix, part.len() as i64);
+        stream.write_all(&prefix)?;
+        stream.write_all(part)?;
+        prefix.clear();
+    }
+    Ok(())
+}
+
+impl Writer<'_> {
+    fn track(&mut self) {
+        self.tracker = Some(Box::new(Tracker::new(&self.layout.data)));
+    }
+
+    fn root(&mut self, message: &Message<'_>) -> Result<(), EncodeError> {
+        (message.data)(self);
+        self.tracker = None;
+
+        let written = self.inline_errors.take().map(|errors| errors.written).unwrap_or_default();
+        let errors: Vec<_> = message
+            .errors
+            .iter()
+            .enumerate()
+            .filter(|(index, _)| written.get(*index) != Some(&true))
+            .collect();
+        if errors.is_empty() {
+            self.label(ABSENT);
+        } else {
+            self.error_list(&errors, 0)?;
+        }
+
+        if !message.extensions.is_empty() {
+            self.label(PRESENT);
+            self.desc(&Value::Object(message.extensions.clone()))
+                .map_err(|error| error.within("extensions"))?;
+        } else if self.options.dialect == Dialect::Erlang {
+            self.label(ABSENT);
+        }
+        Ok(())
+    }
+}

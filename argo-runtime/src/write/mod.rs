@@ -1,0 +1,17 @@
+//! Encoding.
+//!
+//! Generated code and the interpreter both drive a [`Writer`]. Its calls return nothing: it keeps
+//! the first error, and the data is then written again under a tracker to find that error's path.
+
+mod buffers;
+mod desc;
+pub(crate) mod dynamic;
+pub(crate) mod errors;
+mod message;
+#[cfg(feature = "json")]
+pub(crate) mod tape;
+pub(crate) mod tree;
+mod writer;
+
+pub(crate) use message::{Message, Output, encode};
+pub use writer::Writer;
