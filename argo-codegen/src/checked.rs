@@ -1,0 +1,206 @@
+//! Operations that have passed validation, for servers and tools.
+
+use std::fmt::Write;
+use std::path::{Path, PathBuf};
+
+use argo_runtime::{OperationKind, WireSchema};
+use sha2::{Digest, Sha256};
+
+use crate::diagnostic::Report;
+use crate::graphql::library::Library;
+use crate::graphql::print;
+use crate::graphql::validate::{Origin, validate};
+use crate::plan::{Valid, wire};
+use crate::source::files;
+use crate::{Diagnostic, Error, Schema, Source};
+
+/// A stranger gets no more errors than this, since each costs a search for the nearest name.
+const MOST_ERRORS_FOR_A_REQUEST: usize = 20;
+
+impl Schema {
+    /// Validates a request's document and derives the wire schema of the operation that it runs.
+    /// The work is bounded, so the document may come from anyone.
+    ///
+    /// # Errors
+    /// If the document is invalid or over a limit, `operation_name` picks no operation, or a
+    /// selected scalar has no codec.
+    pub fn wire_schema(
+        &self,
+        document: &str,
+        operation_name: Option<&str>,
+    ) -> Result<WireSchema, Error> {
+        let library = parse_valid(self, &[Source::new("<query>", document)], Origin::Request)?;
+        let name_of = |index: usize| library.operations[index].name.as_deref();
+        let operation =
+            &library.operations[pick(library.operations.len(), name_of, operation_name)?];
+        let mut plans = wire::plan(Valid { schema: self, library: &library }, [operation])?;
+        Ok(plans.swap_remove(0).schema)
+    }
+
+    /// Validates sources of operations, which may share fragments, and derives each wire schema.
+    ///
+    /// ```
+    /// use argo_codegen::{Schema, Source};
+    ///
+    /// let schema: Schema = "type Query { name: String }".parse()?;
+    /// let checked = schema.check([Source::new("name.graphql", "query Name {\n  name\n}")])?;
+    /// assert_eq!(checked.select(None)?.document(), "query Name{name}");
+    /// # Ok::<(), argo_codegen::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// With every fault of every source.
+    pub fn check(
+        &self,
+        sources: impl IntoIterator<Item = Source>,
+    ) -> Result<CheckedOperations, Error> {
+        let library = parse_valid(self, &sources.into_iter().collect::<Vec<_>>(), Origin::Project)?;
+        let plans = wire::plan(Valid { schema: self, library: &library }, &library.operations)?;
+        let warnings = warnings(&plans);
+        let operation = |wire::Plan { operation, schema, .. }: wire::Plan<'_>| CheckedOperation {
+            name: operation.name.as_deref().map(Into::into),
+            file: operation.keyword.source().name().into(),
+            kind: operation.kind,
+            document: print::document(&library, operation),
+            wire_schema: schema,
+        };
+        Ok(CheckedOperations { operations: plans.into_iter().map(operation).collect(), warnings })
+    }
+
+    /// [`Self::check`] for files and folders. A folder leaves out the files of this schema.
+    ///
+    /// # Errors
+    /// As [`Self::check`], or if a file cannot be read.
+    pub fn check_files(
+        &self,
+        paths: impl IntoIterator<Item = impl AsRef<Path>>,
+    ) -> Result<CheckedOperations, Error> {
+        let paths: Vec<PathBuf> = paths.into_iter().map(|path| path.as_ref().into()).collect();
+        let base = Path::new("");
+        self.check(files::read_all(base, &files::find(base, &paths, self.files())?)?)
+    }
+}
+
+pub(crate) fn parse_valid(
+    schema: &Schema,
+    sources: &[Source],
+    origin: Origin,
+) -> Result<Library, Error> {
+    let mut report = Report::with_room(if origin == Origin::Request {
+        MOST_ERRORS_FOR_A_REQUEST
+    } else {
+        usize::MAX
+    });
+    let library = Library::parse(sources, &mut report);
+    validate(schema, &library, origin, &mut report);
+    report.finish().map(|()| library)
+}
+
+/// The warnings of all the plans. One in a shared fragment is given once.
+pub(crate) fn warnings(plans: &[wire::Plan<'_>]) -> Vec<Diagnostic> {
+    let mut report = Report::new();
+    plans.iter().flat_map(|plan| &plan.warnings).for_each(|warning| report.add(warning.clone()));
+    report.finish().err().map(|all| all.diagnostics().to_vec()).unwrap_or_default()
+}
+
+pub(crate) fn sha256_hex(text: &str) -> String {
+    Sha256::digest(text).iter().fold(String::new(), |mut hex, byte| {
+        let _ = write!(hex, "{byte:02x}");
+        hex
+    })
+}
+
+fn pick<'a>(
+    count: usize,
+    name_of: impl Fn(usize) -> Option<&'a str>,
+    wanted: Option<&str>,
+) -> Result<usize, Diagnostic> {
+    let names = || (0..count).filter_map(&name_of);
+    let list = || format!("the operations are {}", names().take(20).collect::<Vec<_>>().join(", "));
+    match wanted {
+        _ if count == 0 => Err(Diagnostic::new("there is no operation")),
+        None if count == 1 => Ok(0),
+        None => {
+            Err(Diagnostic::new("there are several operations, and none is chosen")
+                .with_help(list()))
+        }
+        Some(name) => (0..count).find(|&index| name_of(index) == wanted).ok_or_else(|| {
+            let missing = Diagnostic::new(format!("there is no operation `{name}`"));
+            if names().next().is_some() {
+                missing.with_help(list()).suggest(name, names())
+            } else {
+                missing
+            }
+        }),
+    }
+}
+
+/// The result of [`Schema::check`].
+#[derive(Debug, Clone)]
+pub struct CheckedOperations {
+    operations: Vec<CheckedOperation>,
+    warnings: Vec<Diagnostic>,
+}
+
+impl CheckedOperations {
+    /// Every operation, in the order of the sources.
+    pub fn operations(&self) -> &[CheckedOperation] {
+        &self.operations
+    }
+
+    /// What is valid but may not work with other Argo implementations.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.warnings
+    }
+
+    /// The operation called `name`, or with no name the only one.
+    ///
+    /// # Errors
+    /// If that picks none.
+    pub fn select(&self, name: Option<&str>) -> Result<&CheckedOperation, Error> {
+        Ok(&self.operations
+            [pick(self.operations.len(), |index| self.operations[index].name(), name)?])
+    }
+}
+
+/// One valid operation.
+#[derive(Debug, Clone)]
+pub struct CheckedOperation {
+    name: Option<String>,
+    file: String,
+    kind: OperationKind,
+    document: String,
+    wire_schema: WireSchema,
+}
+
+impl CheckedOperation {
+    /// Its name, unless it is anonymous.
+    pub fn name(&self) -> Option<&str> {
+        self.name.as_deref()
+    }
+
+    /// The name of the source that defines it.
+    pub fn file(&self) -> &str {
+        &self.file
+    }
+
+    /// Whether it is a query, a mutation or a subscription.
+    pub fn kind(&self) -> OperationKind {
+        self.kind
+    }
+
+    /// The text that a generated client sends: its `DOCUMENT`.
+    pub fn document(&self) -> &str {
+        &self.document
+    }
+
+    /// The SHA-256 of [`Self::document`], in lower-case hex.
+    pub fn document_sha256(&self) -> String {
+        sha256_hex(&self.document)
+    }
+
+    /// The wire schema of its responses.
+    pub fn wire_schema(&self) -> &WireSchema {
+        &self.wire_schema
+    }
+}

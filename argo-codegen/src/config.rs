@@ -1,0 +1,281 @@
+//! [`Config`], the options that the build script, the macro and the command share.
+
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
+use std::{env, fs};
+
+use proc_macro2::TokenStream;
+
+use crate::checked::{parse_valid, warnings};
+use crate::emit::{self, Extra, Options};
+use crate::graphql::validate::Origin;
+use crate::plan::{Valid, wire};
+use crate::source::files;
+use crate::{Codec, Diagnostic, Error, Schema, Source};
+
+/// What to generate code from, and how. `docs/options.md` shows each option by each route.
+///
+/// Relative paths start from the current folder, which in a build script is the package's.
+///
+/// ```
+/// use argo_codegen::{Codec, Config, Source};
+///
+/// let generated = Config::default()
+///     .schema_source(Source::new("schema.graphql", "scalar Date  type Query { today: Date! }"))
+///     .operations_source(Source::new("today.graphql", "{ today }"))
+///     .default_codec(Codec::String)
+///     .scalar("Date", "chrono::NaiveDate")
+///     .derive("Eq")
+///     .generate()?;
+/// assert!(generated.code().contains("pub struct Today;"));
+/// # Ok::<(), argo_codegen::Error>(())
+/// ```
+#[derive(Debug, Clone, Default)]
+#[must_use]
+pub struct Config {
+    schema: Inputs,
+    operations: Inputs,
+    base: PathBuf,
+    default_codec: Option<Codec>,
+    out_file: Option<PathBuf>,
+    options: Options,
+}
+
+#[derive(Debug, Clone, Default)]
+struct Inputs {
+    paths: Vec<PathBuf>,
+    sources: Vec<Source>,
+}
+
+impl Config {
+    /// Starts from a schema: a file of SDL or introspection JSON, or a folder of SDL.
+    pub fn new(schema: impl Into<PathBuf>) -> Self {
+        Self::default().schema(schema)
+    }
+
+    /// Adds a file or folder to the schema, such as one that gives codecs to a server's scalars.
+    ///
+    /// ```
+    /// let config = argo_codegen::Config::new("schema.json").schema("codecs.graphql");
+    /// ```
+    pub fn schema(mut self, path: impl Into<PathBuf>) -> Self {
+        self.schema.paths.push(path.into());
+        self
+    }
+
+    /// Adds text to the schema.
+    pub fn schema_source(mut self, source: Source) -> Self {
+        self.schema.sources.push(source);
+        self
+    }
+
+    /// Adds a file or folder of operations and fragments. A folder gives its `.graphql`,
+    /// `.graphqls` and `.gql` files at any depth, less those of the schema.
+    pub fn operations(mut self, path: impl Into<PathBuf>) -> Self {
+        self.operations.paths.push(path.into());
+        self
+    }
+
+    /// Adds text with operations and fragments.
+    pub fn operations_source(mut self, source: Source) -> Self {
+        self.operations.sources.push(source);
+        self
+    }
+
+    /// Uses a Rust type, which implements `argo_runtime::Scalar`, for a scalar or an enum.
+    /// The type is named as it would be in the module that includes the code.
+    ///
+    /// ```
+    /// let config = argo_codegen::Config::new("schema.graphql")
+    ///     .scalar("Timestamp", "chrono::DateTime<chrono::Utc>")
+    ///     .scalar("String", "String");
+    /// ```
+    pub fn scalar(mut self, name: impl Into<String>, rust_type: impl Into<String>) -> Self {
+        self.options.scalars.insert(name.into(), rust_type.into());
+        self
+    }
+
+    /// Gives a codec to every custom scalar that has no `@ArgoCodec`. The server must agree.
+    pub fn default_codec(mut self, codec: Codec) -> Self {
+        self.default_codec = Some(codec);
+        self
+    }
+
+    /// Derives more traits, such as `"Eq, Hash"`, for every generated struct and enum.
+    pub fn derive(self, traits: impl Into<String>) -> Self {
+        self.derive_for("", traits)
+    }
+
+    /// Derives more traits for the generated type at `path`, or for all those in that module.
+    ///
+    /// ```
+    /// let config = argo_codegen::Config::new("schema.graphql")
+    ///     .derive_for("enums", "PartialOrd, Ord")
+    ///     .derive_for("port_info::Port", "Default");
+    /// ```
+    pub fn derive_for(mut self, path: impl Into<String>, traits: impl Into<String>) -> Self {
+        self.options.derives.push(Extra { path: path.into(), text: traits.into() });
+        self
+    }
+
+    /// Puts an attribute, such as `"#[non_exhaustive]"`, on every generated struct and enum.
+    pub fn attribute(self, attribute: impl Into<String>) -> Self {
+        self.attribute_for("", attribute)
+    }
+
+    /// Puts an attribute on the generated type at `path`, or on all those in that module.
+    pub fn attribute_for(mut self, path: impl Into<String>, attribute: impl Into<String>) -> Self {
+        self.options.attributes.push(Extra { path: path.into(), text: attribute.into() });
+        self
+    }
+
+    /// Sets the visibility of the generated items: `"pub"` by default, or `"pub(crate)"`, or
+    /// `""` for private.
+    pub fn visibility(mut self, visibility: impl Into<String>) -> Self {
+        self.options.visibility = Some(visibility.into());
+        self
+    }
+
+    /// Names the file that [`Self::compile`] writes in `OUT_DIR`, for a build script with several
+    /// schemas. Pass the same name to `include_operations!`.
+    pub fn out_file(mut self, name: impl Into<PathBuf>) -> Self {
+        self.out_file = Some(name.into());
+        self
+    }
+
+    /// Sets the folder that relative paths start from.
+    pub fn base_dir(mut self, folder: impl Into<PathBuf>) -> Self {
+        self.base = folder.into();
+        self
+    }
+
+    /// From a build script, writes the code to `OUT_DIR` and tells Cargo which files it came from.
+    ///
+    /// # Errors
+    /// As [`Self::generate`], or if the file cannot be written.
+    pub fn compile(&self) -> Result<(), Error> {
+        let out_dir = env::var_os("OUT_DIR").ok_or_else(|| {
+            Diagnostic::new("`OUT_DIR` is not set")
+                .with_help("`compile` is for build scripts; elsewhere call `generate`")
+        })?;
+        for path in self.schema.paths.iter().chain(&self.operations.paths) {
+            println!("cargo::rerun-if-changed={}", self.base.join(path).display());
+        }
+        let generated = self.generate()?;
+        for warning in generated.warnings() {
+            let text = warning.to_string();
+            text.trim_start_matches("warning: ")
+                .lines()
+                .for_each(|line| println!("cargo::warning={line}"));
+        }
+        let path = Path::new(&out_dir)
+            .join(self.out_file.as_deref().unwrap_or("argo_operations.rs".as_ref()));
+        let code = generated.code();
+        if fs::read(&path).is_ok_and(|old| old == code.as_bytes()) {
+            return Ok(());
+        }
+        let written = fs::create_dir_all(path.parent().unwrap_or(&path))
+            .and_then(|()| fs::write(&path, code));
+        Ok(written.map_err(|error| {
+            Diagnostic::new(format!("cannot write `{}`: {error}", path.display()))
+        })?)
+    }
+
+    /// Generates the code, and writes nothing.
+    ///
+    /// # Errors
+    /// With every fault in the files and the options.
+    pub fn generate(&self) -> Result<Generated, Error> {
+        // The two may share a folder, so each leaves out what is named as the other.
+        let mut files = files::find(&self.base, &self.schema.paths, &self.operations.paths)?;
+        let mut schema = cached_schema(
+            [files::read_all(&self.base, &files)?, self.schema.sources.clone()].concat(),
+        )?;
+        if let Some(codec) = self.default_codec {
+            schema = schema.default_codec(codec);
+        }
+        let operation_files = files::find(&self.base, &self.operations.paths, &files)?;
+        let sources =
+            [files::read_all(&self.base, &operation_files)?, self.operations.sources.clone()]
+                .concat();
+        if self.operations.paths.is_empty() && sources.is_empty() {
+            return Err(Diagnostic::new("no operations are given")
+                .with_help("name a file or a folder of them")
+                .into());
+        }
+        files.extend(operation_files);
+
+        let library = parse_valid(&schema, &sources, Origin::Project)?;
+        let valid = Valid { schema: &schema, library: &library };
+        let plans = wire::plan(valid, &library.operations)?;
+        let mut warnings = warnings(&plans);
+        if plans.is_empty() {
+            warnings.push(
+                Diagnostic::new("no operation was found, so no code is generated").into_warning(),
+            );
+        }
+        let files = files.iter().map(|file| self.base.join(file)).collect();
+        Ok(Generated { tokens: emit::generate(valid, &plans, &self.options)?, warnings, files })
+    }
+}
+
+/// Parses a schema once for all the macros of a crate. The key is the text itself, read anew each
+/// time, so a long-lived editor process never sees a stale one.
+fn cached_schema(sources: Vec<Source>) -> Result<Schema, Error> {
+    const MOST_KEPT: usize = 8;
+    static CACHE: Mutex<Vec<(Vec<Source>, Schema)>> = Mutex::new(Vec::new());
+
+    let mut cache = CACHE.lock().unwrap_or_else(PoisonError::into_inner);
+    let entry = match cache.iter().position(|(known, _)| *known == sources) {
+        Some(index) => cache.remove(index),
+        None => (sources.clone(), Schema::from_sources(sources)?),
+    };
+    let schema = entry.1.clone();
+    cache.insert(0, entry);
+    cache.truncate(MOST_KEPT);
+    Ok(schema)
+}
+
+/// The result of [`Config::generate`].
+#[derive(Debug)]
+pub struct Generated {
+    tokens: TokenStream,
+    warnings: Vec<Diagnostic>,
+    files: Vec<PathBuf>,
+}
+
+impl Generated {
+    /// The code, formatted. The same inputs always give the same text.
+    pub fn code(&self) -> String {
+        emit::format(self.tokens.clone())
+    }
+
+    /// What is valid but may not work as the user expects.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.warnings
+    }
+
+    /// Every file that was read.
+    pub fn files(&self) -> &[PathBuf] {
+        &self.files
+    }
+
+    /// The code as tokens, for `argo-macros`.
+    #[doc(hidden)]
+    pub fn into_tokens(self) -> TokenStream {
+        self.tokens
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_schema_is_parsed_once_and_never_stale() {
+        let load = |text| cached_schema(vec![Source::new("cached.graphql", text)]).unwrap();
+        let first = load("type Query { a: Int }");
+        assert!(std::ptr::eq(first.types(), load("type Query { a: Int }").types()));
+        assert!(load("type Query { b: Int }").wire_schema("{ b }", None).is_ok());
+    }
+}

@@ -1,0 +1,369 @@
+//! Decoders: one function for each shape at each place.
+//!
+//! An enum's fields may come before the `__typename` that picks its variant. Those are *held* in
+//! locals until it is known. If variants give one such field different types, it is held as a
+//! private struct that mirrors the bytes (`scan_`), and converted afterwards (`build_`).
+
+use std::collections::BTreeSet;
+
+use proc_macro2::{Ident, Literal, TokenStream};
+use quote::quote;
+
+use super::codec::{Codec, Job};
+use super::enums::UNRECOGNIZED;
+use super::inputs::init;
+use super::leaves::{Leaf, wrapped};
+use super::module::ident;
+use crate::graphql::ast::TypeRef;
+use crate::plan::names;
+use crate::plan::shape::{self, Choice, Kind, OTHER, Shape, ShapeId};
+use crate::plan::wire::{Content, Field, Record};
+
+/// What a field's innermost value is read as.
+#[derive(Clone, Copy, PartialEq)]
+enum Target {
+    /// Its own Rust type, or this shape's.
+    Typed(Option<ShapeId>),
+    Scanned,
+    /// A `Str`, whatever `String` is mapped to, so that it can be matched.
+    Tag,
+}
+
+/// A record's fields with their locals. The first `held.len()` have been read, as those targets.
+struct Locals<'a> {
+    record: &'a Record<'a>,
+    names: Vec<Ident>,
+    held: Vec<Target>,
+}
+
+impl<'a> Locals<'a> {
+    fn new(record: &'a Record<'a>) -> Self {
+        let spell = |key: &str| {
+            let name = names::snake(key);
+            let could_shadow_a_function =
+                ["decode_", "scan_", "build_"].iter().any(|verb| name.starts_with(verb));
+            if could_shadow_a_function { name + "_" } else { name }
+        };
+        let names = names::assign(record.fields.iter().map(|field| field.key), spell, &["r"]);
+        Self {
+            record,
+            names: record.fields.iter().map(|field| ident(&names[field.key])).collect(),
+            held: Vec::new(),
+        }
+    }
+}
+
+impl<'a> Codec<'a, '_> {
+    pub(super) fn decode_function(
+        &mut self,
+        name: &Ident,
+        id: ShapeId,
+        record: &'a Record<'a>,
+    ) -> TokenStream {
+        let mut locals = Locals::new(record);
+        let mut early = TokenStream::new();
+        if let Kind::Enum(choice) = &self.context.shapes.all[id].kind {
+            for (field, local) in record.fields.iter().zip(&locals.names) {
+                let target = self.early_target(choice, field);
+                let value = self.read_as_on_wire(field, target);
+                early.extend(quote!(let #local = #value?;));
+                locals.held.push(target);
+                if target == Target::Tag {
+                    break;
+                }
+            }
+        }
+        let (ty, body) = (self.context.type_of(self.module, id), self.assemble(id, &locals));
+        let r = if record.fields.is_empty() { quote!(_) } else { quote!(r) };
+        quote! {
+            #[inline]
+            fn #name(#r: &mut Reader<'_>) -> Read<#ty> { #early #body }
+        }
+    }
+
+    fn early_target(&self, choice: &Choice<'_>, field: &Field<'_>) -> Target {
+        let payloads = choice.variants.iter().map(|variant| variant.shape).chain([choice.other]);
+        let shapes: BTreeSet<_> =
+            payloads.filter_map(|id| self.context.shapes.all[id].field(field.key)?.shape).collect();
+        match field.content {
+            _ if field.key == choice.tag => Target::Tag,
+            Content::Record(_) if shapes.len() != 1 => Target::Scanned,
+            _ => Target::Typed(shapes.first().copied()),
+        }
+    }
+
+    /// The statements that read what is not held yet, and the result.
+    fn assemble(&mut self, id: ShapeId, locals: &Locals<'a>) -> TokenStream {
+        let Kind::Enum(choice) = &self.context.shapes.all[id].kind else {
+            let (statements, value) = self.structure(id, locals, None);
+            return quote!(#statements Ok(#value));
+        };
+        let ty = self.context.type_of(self.module, id);
+        let fields = locals.record.fields.iter().zip(&locals.names);
+        let (tag, local) = fields
+            .into_iter()
+            .find(|(field, _)| field.key == choice.tag)
+            .expect("the tag is selected");
+        let pattern = |name: &str| if tag.omittable { quote!(Some(#name)) } else { quote!(#name) };
+        let named = choice
+            .variants
+            .iter()
+            .map(|variant| (pattern(&variant.ty.name), variant.name.as_str(), variant.shape));
+        let arms =
+            named.chain([(quote!(_), OTHER, choice.other)]).map(|(pattern, variant, shape)| {
+                let (variant, (statements, value)) =
+                    (ident(variant), self.structure(shape, locals, Some(choice.tag)));
+                quote!(#pattern => { #statements Ok(#ty::#variant(#value)) })
+            });
+        let arms: Vec<_> = arms.collect();
+        let name = if tag.omittable { quote!(#local.as_deref()) } else { quote!(#local.as_str()) };
+        quote!(match #name { #(#arms)* })
+    }
+
+    /// The statements that come before a struct's expression, and that expression.
+    fn structure(
+        &mut self,
+        id: ShapeId,
+        locals: &Locals<'a>,
+        tag: Option<&str>,
+    ) -> (TokenStream, TokenStream) {
+        let shape: &Shape<'_> = &self.context.shapes.all[id];
+        let (mut statements, mut values) = (TokenStream::new(), Vec::new());
+        let mut fields = locals.record.fields.iter().zip(&locals.names);
+        for (&target, (field, local)) in locals.held.iter().zip(&mut fields) {
+            let key = field.key;
+            match shape.field(key) {
+                Some(ours) => {
+                    values.push(init(&ident(&ours.name), &self.release(field, local, target, ours)))
+                }
+                None if tag == Some(key) => {}
+                None if field.can_spread => statements.extend(quote!(let _ = #local;)),
+                None => statements.extend(quote!(r.unexpected(#local.is_some(), #key)?;)),
+            }
+        }
+
+        // Reads after the last gap can stand in the expression, which runs in the order written.
+        let unread: Vec<_> = fields.collect();
+        let is_gap = |field: &Field<'_>| shape.field(field.key).is_none();
+        let runs: Vec<_> = unread
+            .chunk_by(|(a, _), (b, _)| is_gap(a) && is_gap(b) && a.can_spread == b.can_spread)
+            .collect();
+        let last_gap = runs.iter().rposition(|run| is_gap(run[0].0));
+        for (index, run) in runs.iter().enumerate() {
+            let (field, local) = run[0];
+            let Some(ours) = shape.field(field.key) else {
+                let (method, count) = (
+                    if field.can_spread { quote!(ignore) } else { quote!(absent) },
+                    Literal::usize_unsuffixed(run.len()),
+                );
+                statements.extend(quote!(r.#method(#count)?;));
+                continue;
+            };
+            let value = self.read_field(field, ours);
+            if last_gap.is_some_and(|last| index < last) {
+                statements.extend(quote!(let #local = #value?;));
+                values.push(init(&ident(&ours.name), &quote!(#local)));
+            } else {
+                values.push(init(&ident(&ours.name), &quote!(#value?)));
+            }
+        }
+        let ty = self.context.type_of(self.module, id);
+        (statements, quote!(#ty { #(#values),* }))
+    }
+
+    fn read_field(&mut self, field: &'a Field<'a>, ours: &shape::Field<'_>) -> TokenStream {
+        let target = Target::Typed(ours.shape);
+        if !ours.is_conditional {
+            return self.read(field, field.ty, target, field.omittable);
+        }
+        let method = if field.ty.is_non_null() { quote!(omittable) } else { quote!(maybe) };
+        let inner = self.read_non_null(field, field.ty, target, true);
+        quote!(r.#method(|r| #inner))
+    }
+
+    /// Reads a field as an `Option` if it is omittable, whatever GraphQL guarantees.
+    fn read_as_on_wire(&mut self, field: &'a Field<'a>, target: Target) -> TokenStream {
+        let value = self.read(field, field.ty, target, field.omittable);
+        if field.omittable { quote!(r.omittable(|r| #value)) } else { value }
+    }
+
+    /// `could_be_missing` says that the place could also hold null or absent.
+    fn read(
+        &mut self,
+        field: &'a Field<'a>,
+        ty: &TypeRef,
+        target: Target,
+        could_be_missing: bool,
+    ) -> TokenStream {
+        let value = self.read_non_null(field, ty, target, could_be_missing || !ty.is_non_null());
+        if ty.is_non_null() { value } else { quote!(r.nullable(|r| #value)) }
+    }
+
+    fn read_non_null(
+        &mut self,
+        field: &'a Field<'a>,
+        ty: &TypeRef,
+        target: Target,
+        could_be_missing: bool,
+    ) -> TokenStream {
+        let r =
+            if could_be_missing && !field.has_label(ty) { quote!(r.present()?) } else { quote!(r) };
+        let job =
+            if let Target::Typed(Some(shape)) = target { Job::Decode(shape) } else { Job::Scan };
+        match (ty.nullable(), &field.content) {
+            (TypeRef::List(item), Content::Record(record))
+                if item.is_non_null() && !field.has_label(item) =>
+            {
+                let function = self.function(job, record, field.key);
+                quote!(r.list(#function))
+            }
+            (TypeRef::List(item), _) => {
+                let item = self.read(field, item, target, false);
+                quote!(r.list(|r| #item))
+            }
+            (_, Content::Record(record)) => {
+                let function = self.function(job, record, field.key);
+                quote!(#function(#r))
+            }
+            _ if target == Target::Tag => {
+                let block = self.block(field);
+                quote!(r.string(#block))
+            }
+            _ => {
+                let (leaf, (method, arguments)) = (self.leaf(field), self.leaf_call(field));
+                let ty = leaf.rust_type(self.module);
+                match leaf {
+                    Leaf::Plain(_) => quote!(#r.#method(#(#arguments),*)),
+                    Leaf::Mapped(..) => quote!(#r.#method::<#ty>(#(#arguments),*)),
+                    Leaf::Enum(_) => {
+                        let unrecognized = ident(UNRECOGNIZED);
+                        quote!(r.symbol(#(#arguments,)* #ty::from_name, #ty::#unrecognized))
+                    }
+                }
+            }
+        }
+    }
+
+    /// The value of a struct's field, from the local that has held it.
+    fn release(
+        &mut self,
+        field: &'a Field<'a>,
+        local: &Ident,
+        target: Target,
+        ours: &shape::Field<'_>,
+    ) -> TokenStream {
+        let key = field.key;
+        let mut value = quote!(#local);
+        if field.omittable && !ours.is_conditional {
+            value = quote!(r.required(#value, #key)?);
+        }
+        let needs_conversion = match target {
+            Target::Typed(_) => false,
+            Target::Tag => matches!(self.leaf(field), Leaf::Mapped(..)),
+            Target::Scanned => true,
+        };
+        if needs_conversion && ours.is_conditional {
+            let converted = self.convert(field, field.ty, ours.shape);
+            value = quote!(#value.map(|value| #converted).transpose()?);
+        } else if needs_conversion {
+            let converted = self.convert(field, field.ty, ours.shape);
+            value = quote!({ let value = #value; #converted? });
+        }
+        if ours.is_conditional && !field.ty.is_non_null() {
+            let maybe = self.module.runtime("Maybe");
+            value = quote!(#value.map_or(#maybe::Absent, #maybe::or_null));
+        }
+        value
+    }
+
+    /// Converts the scanned record or the tag in the local `value`, inside the lists and options of `ty`.
+    fn convert(
+        &mut self,
+        field: &'a Field<'a>,
+        ty: &TypeRef,
+        shape: Option<ShapeId>,
+    ) -> TokenStream {
+        let converted = match (ty.nullable(), &field.content, shape) {
+            (TypeRef::List(item), ..) => {
+                let item = self.convert(field, item, shape);
+                quote!(value.into_iter().map(|value| #item).collect::<Read<Vec<_>>>())
+            }
+            (_, Content::Record(record), Some(shape)) => {
+                let function = self.function(Job::Build(shape), record, field.key);
+                quote!(#function(r, value))
+            }
+            _ => quote!(r.convert(value.as_str())),
+        };
+        if ty.is_non_null() { converted } else { quote!(value.map(|value| #converted).transpose()) }
+    }
+
+    /// The struct that the scan of `record` gives.
+    fn scanned_type(&mut self, record: &'a Record<'a>, key: &str) -> Ident {
+        let function = self.function(Job::Scan, record, key);
+        scanned_name(&function)
+    }
+
+    pub(super) fn scan_function(&mut self, name: &Ident, record: &'a Record<'a>) -> TokenStream {
+        let (ty, locals) = (scanned_name(name), Locals::new(record).names);
+        let (mut types, mut values) = (Vec::new(), Vec::new());
+        for field in &record.fields {
+            let target = scan_target(field);
+            let inner = match &field.content {
+                Content::Record(record) => {
+                    let ty = self.scanned_type(record, field.key);
+                    quote!(#ty)
+                }
+                _ if target == Target::Tag => self.module.runtime("Str"),
+                Content::Leaf(_) => self.leaf(field).rust_type(self.module),
+            };
+            let ty = wrapped(self.module, field.ty, &inner);
+            types.push(if field.omittable { self.module.option(&ty) } else { ty });
+            values.push(self.read_as_on_wire(field, target));
+        }
+        let r = if record.fields.is_empty() { quote!(_) } else { quote!(r) };
+        quote! {
+            struct #ty { #(#locals: #types,)* }
+
+            fn #name(#r: &mut Reader<'_>) -> Read<#ty> {
+                Ok(#ty { #(#locals: #values?),* })
+            }
+        }
+    }
+
+    pub(super) fn build_function(
+        &mut self,
+        name: &Ident,
+        id: ShapeId,
+        record: &'a Record<'a>,
+    ) -> TokenStream {
+        let locals =
+            Locals { held: record.fields.iter().map(scan_target).collect(), ..Locals::new(record) };
+        let (scanned, ty) =
+            (self.scanned_type(record, "record"), self.context.type_of(self.module, id));
+        let (names, body) = (&locals.names, self.assemble(id, &locals));
+        quote! {
+            #[allow(unused_variables)]
+            fn #name(r: &mut Reader<'_>, #scanned { #(#names),* }: #scanned) -> Read<#ty> { #body }
+        }
+    }
+}
+
+fn scan_target(field: &Field<'_>) -> Target {
+    match field.content {
+        Content::Record(_) => Target::Scanned,
+        Content::Leaf(_) if field.is_typename => Target::Tag,
+        Content::Leaf(_) => Target::Typed(None),
+    }
+}
+
+/// `scan_crew_2` gives `ScanCrewNo2`, which keeps it apart from `scan_crew2`.
+fn scanned_name(function: &Ident) -> Ident {
+    let function = function.to_string();
+    let word = |word: &str| match word.split_at_checked(1) {
+        Some((first, rest)) if !word.starts_with(|c: char| c.is_ascii_digit()) => {
+            first.to_uppercase() + rest
+        }
+        _ => format!("No{word}"),
+    };
+    ident(&function.split('_').map(word).collect::<String>())
+}

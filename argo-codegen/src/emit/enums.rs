@@ -1,0 +1,81 @@
+//! GraphQL enums.
+
+use quote::quote;
+
+use super::module::{Modules, ident};
+use super::{Context, docs};
+use crate::plan::names;
+
+/// The variant for a value that the schema did not have. Schemas often use `OTHER` and `UNKNOWN`.
+pub(super) const UNRECOGNIZED: &str = "Unrecognized";
+
+pub(super) fn all(context: &Context<'_>, modules: &mut Modules) {
+    for (&graphql_name, rust_name) in &context.leaves.enums {
+        let Ok(definition) = context.valid.ty(graphql_name).definition() else { continue };
+        let module = modules.at(&["enums".into()]);
+        module.summary = Some("The enums that the operations use.".into());
+
+        let values: Vec<_> = definition.members.iter().map(|member| member.name.as_str()).collect();
+        let names = names::assign(values.iter().copied(), names::variant, &[UNRECOGNIZED]);
+        let variants: Vec<_> = values.iter().map(|value| ident(&names[value])).collect();
+        let attributes = definition.members.iter().map(|member| {
+            let doc = docs::doc([docs::or(member.description(), || format!("`{}`", member.name))]);
+            let deprecated = docs::deprecated(member.deprecation.as_ref());
+            quote!(#doc #deprecated)
+        });
+
+        let doc = docs::doc([docs::or(definition.description(), || {
+            format!("The enum `{graphql_name}`.")
+        })]);
+        let derives = context.options.attributes(module.path(), rust_name, &["Eq", "Hash"]);
+        let (name, unrecognized) = (ident(rust_name), ident(UNRECOGNIZED));
+        let (text, from, option) = (
+            module.runtime("Str"),
+            module.prelude("convert", "From"),
+            module.option(&quote!(Self)),
+        );
+        module.add(quote! {
+            #doc
+            #derives
+            pub enum #name {
+                #(#attributes #variants,)*
+                #[doc = " A value that the schema did not have when this code was generated."]
+                #unrecognized(#text),
+            }
+
+            impl #name {
+                #[doc = " The value's name in GraphQL."]
+                #[inline]
+                pub fn as_str(&self) -> &str {
+                    match self {
+                        #(Self::#variants => #values,)*
+                        Self::#unrecognized(name) => name,
+                    }
+                }
+
+                #[doc = " The value with this name in GraphQL, if the schema had it."]
+                #[inline]
+                pub fn from_name(name: &str) -> #option {
+                    match name {
+                        #(#values => Some(Self::#variants),)*
+                        _ => None,
+                    }
+                }
+            }
+
+            impl #from<&str> for #name {
+                fn from(name: &str) -> Self {
+                    Self::from_name(name).unwrap_or_else(|| Self::#unrecognized(name.into()))
+                }
+            }
+
+            impl ::std::fmt::Display for #name {
+                fn fmt(&self, f: &mut ::std::fmt::Formatter<'_>) -> ::std::fmt::Result {
+                    f.pad(self.as_str())
+                }
+            }
+
+            ::argo_runtime::__private::json::enumeration!(#name);
+        });
+    }
+}

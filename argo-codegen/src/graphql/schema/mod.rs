@@ -1,0 +1,216 @@
+//! A schema, parsed only as far as operations reach into it.
+//!
+//! Loading splits the text into definitions and notes their names. A type is parsed when it is
+//! first used. So a large schema costs little, and a flaw that nothing touches is no error.
+
+mod codec;
+mod definition;
+mod index;
+pub mod introspection;
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::fmt;
+use std::path::{Path, PathBuf};
+use std::str::FromStr;
+use std::sync::{Arc, OnceLock};
+
+use argo_runtime::OperationKind;
+
+use crate::diagnostic::Report;
+use crate::source::{Span, files};
+use crate::{Diagnostic, Error, Source};
+pub(crate) use codec::Encoding;
+pub use codec::{Codec, ParseCodecError};
+pub(crate) use definition::{DirectiveDef, Member, TypeDef};
+pub(super) use index::KEYWORDS;
+use index::{Chunk, Index};
+
+/// A GraphQL schema, which validates operations and derives their wire schemas. It is cheap to
+/// clone and can be shared between threads.
+///
+/// ```
+/// use argo_codegen::Schema;
+///
+/// let schema: Schema = "type Query { name: String  berths: Int! }".parse()?;
+/// let wire = schema.wire_schema("{ name berths }", None)?;
+/// assert_eq!(wire.data().to_string(), "{ name: STRING<String>? berths: VARINT{Int} }?");
+/// # Ok::<(), argo_codegen::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Schema {
+    index: Arc<Index>,
+    default_codec: Option<Codec>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum TypeKind {
+    Scalar,
+    Object,
+    Interface,
+    Union,
+    Enum,
+    Input,
+}
+
+impl TypeKind {
+    pub fn is_composite(self) -> bool {
+        matches!(self, Self::Object | Self::Interface | Self::Union)
+    }
+
+    pub fn is_leaf(self) -> bool {
+        matches!(self, Self::Scalar | Self::Enum)
+    }
+
+    pub fn describe(self) -> &'static str {
+        match self {
+            Self::Scalar => "a scalar",
+            Self::Object => "an object type",
+            Self::Interface => "an interface",
+            Self::Union => "a union",
+            Self::Enum => "an enum",
+            Self::Input => "an input type",
+        }
+    }
+}
+
+/// A named type: what the index knows of it, and its definition on demand.
+pub(crate) struct Type {
+    pub name: Span,
+    pub kind: TypeKind,
+    /// The interfaces that it implements and the unions that hold it.
+    supertypes: BTreeSet<String>,
+    /// The object types that a value of this type can have.
+    pub possible: BTreeSet<String>,
+    chunks: Vec<Chunk>,
+    definition: OnceLock<Result<TypeDef, Diagnostic>>,
+}
+
+impl Type {
+    /// The definition with its extensions, or the flaw that keeps it from being read.
+    pub fn definition(&self) -> Result<&TypeDef, Diagnostic> {
+        self.definition.get_or_init(|| TypeDef::parse(self)).as_ref().map_err(Clone::clone)
+    }
+
+    /// Whether every value of this type is also an `other`, whatever types the schema gains.
+    pub fn is_always(&self, other: &str) -> bool {
+        self.name.as_str() == other || self.supertypes.contains(other)
+    }
+}
+
+impl Schema {
+    /// Reads a schema from files and folders. A folder gives its `.graphql`, `.graphqls` and
+    /// `.gql` files, at any depth. A file may be SDL or the JSON of an introspection query.
+    ///
+    /// # Errors
+    /// If a file cannot be read or cannot be split into definitions.
+    pub fn load(paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<Self, Error> {
+        let paths: Vec<PathBuf> = paths.into_iter().map(|path| path.as_ref().into()).collect();
+        let base = Path::new("");
+        Self::from_sources(files::read_all(base, &files::find(base, &paths, &[])?)?)
+    }
+
+    /// Makes a schema of sources, each SDL or introspection JSON.
+    ///
+    /// # Errors
+    /// If one cannot be split into definitions, or none defines anything.
+    pub fn from_sources(sources: impl IntoIterator<Item = Source>) -> Result<Self, Error> {
+        let mut index = Index::default();
+        let mut report = Report::new();
+        for source in sources {
+            index.files.push(source.name().into());
+            if let Some(sdl) = report.absorb(introspection::sdl_source(source)) {
+                report.absorb(index.add(&sdl));
+            }
+        }
+        report.finish()?;
+        if index.types.is_empty() {
+            let names: Vec<_> =
+                index.files.iter().map(|file| format!("`{}`", file.display())).collect();
+            let place = if names.is_empty() {
+                "no file was found".into()
+            } else {
+                format!("there are none in {}", names.join(", "))
+            };
+            return Err(Diagnostic::new(format!("the schema has no types: {place}")).into());
+        }
+        index.add(&Source::new("<built in>", include_str!("builtin.graphql")))?;
+        index.link();
+        Ok(Self { index: Arc::new(index), default_codec: None })
+    }
+
+    /// Gives `codec` to every custom scalar that has no `@ArgoCodec`. Both sides of a connection
+    /// must agree on it.
+    #[must_use]
+    pub fn default_codec(mut self, codec: Codec) -> Self {
+        self.default_codec = Some(codec);
+        self
+    }
+
+    /// The custom scalars that no operation can select until they have a codec, in name order.
+    pub fn scalars_without_codec(&self) -> Vec<&str> {
+        let lacks_codec =
+            |ty: &&Type| ty.kind == TypeKind::Scalar && matches!(self.encoding(ty), Ok(None));
+        self.index.types.values().filter(lacks_codec).map(|ty| ty.name.as_str()).collect()
+    }
+
+    pub(crate) fn files(&self) -> &[PathBuf] {
+        &self.index.files
+    }
+
+    pub(crate) fn types(&self) -> &BTreeMap<String, Type> {
+        &self.index.types
+    }
+
+    pub(crate) fn get(&self, name: &str) -> Option<&Type> {
+        self.index.types.get(name)
+    }
+
+    /// The type that `name` refers to, whether it stands in an operation or in the schema.
+    pub(crate) fn resolve(&self, name: &Span) -> Result<&Type, Diagnostic> {
+        self.get(name).ok_or_else(|| {
+            Diagnostic::at(name, format!("the schema has no type `{name}`"))
+                .suggest(name, self.types().keys().map(String::as_str))
+        })
+    }
+
+    pub(crate) fn root_name(&self, kind: OperationKind) -> Option<&Span> {
+        self.index.roots.get(&kind)
+    }
+
+    /// The field `name` of `parent`, which may be one of the fields that no type lists.
+    pub(crate) fn field<'a>(
+        &'a self,
+        parent: &'a Type,
+        name: &str,
+    ) -> Result<Option<&'a Member>, Diagnostic> {
+        let is_meta = name == "__typename"
+            || (matches!(name, "__schema" | "__type")
+                && self.root_name(OperationKind::Query) == Some(&parent.name));
+        let owner = if is_meta { self.get("__MetaFields").unwrap_or(parent) } else { parent };
+        owner.definition()?.member(name).map(Member::sound).transpose()
+    }
+
+    pub(crate) fn directive(&self, name: &str) -> Option<Result<&DirectiveDef, Diagnostic>> {
+        let (chunk, parsed) = self.index.directives.get(name)?;
+        Some(parsed.get_or_init(|| DirectiveDef::parse(chunk)).as_ref().map_err(Clone::clone))
+    }
+
+    pub(crate) fn directive_names(&self) -> impl Iterator<Item = &str> {
+        self.index.directives.keys().map(String::as_str)
+    }
+}
+
+/// Parses SDL, or the JSON of an introspection query.
+impl FromStr for Schema {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        Self::from_sources([Source::new("<schema>", text)])
+    }
+}
+
+impl fmt::Debug for Schema {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Schema").field("default_codec", &self.default_codec).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,236 @@
+//! The rule that fields with one response name can be merged.
+//!
+//! The specification compares every pair. Both of its conditions are equivalences, so it is
+//! enough to compare each field with the first of its group, which takes linear time.
+
+use std::collections::{BTreeMap, HashSet};
+
+use super::Origin;
+use crate::diagnostic::Report;
+use crate::graphql::ast::{Argument, Field, Literal, LiteralKind, Selection, TypeRef};
+use crate::graphql::library::Library;
+use crate::graphql::schema::{Type, TypeKind};
+use crate::source::Span;
+use crate::{Diagnostic, Schema};
+
+/// How many selections one definition, or one request, may have visited. Fields of an interface are compared
+/// once for each object type beside them, at every level, which can multiply.
+const MAX_STEPS: usize = 1_000_000;
+
+type Set<'a> = (&'a [Selection], &'a Type);
+
+#[derive(Clone, Copy)]
+struct Occurrence<'a> {
+    field: &'a Field,
+    parent: &'a Type,
+    ty: &'a TypeRef,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Condition {
+    /// All must have the same lists, non-nulls and leaf type.
+    SameShape,
+    /// Those that can apply to one object must be the same field with the same arguments.
+    SameField,
+}
+
+pub(super) struct Merging<'a> {
+    schema: &'a Schema,
+    library: &'a Library,
+    origin: Origin,
+    checked: HashSet<(Condition, Vec<usize>)>,
+    steps: usize,
+}
+
+impl<'a> Merging<'a> {
+    pub fn new(schema: &'a Schema, library: &'a Library, origin: Origin) -> Self {
+        Self { schema, library, origin, checked: HashSet::new(), steps: 0 }
+    }
+
+    /// Checks the selections of the definition called `name`.
+    pub fn check(
+        &mut self,
+        name: &Span,
+        selections: &'a [Selection],
+        ty: &'a Type,
+        report: &mut Report,
+    ) {
+        if self.origin == Origin::Project {
+            self.steps = 0;
+        }
+        self.check_sets(&[(selections, ty)], Condition::SameField, report);
+        self.check_sets(&[(selections, ty)], Condition::SameShape, report);
+        if self.steps > MAX_STEPS {
+            report.add(Diagnostic::at(
+                name,
+                "the fields of this definition overlap in too many ways to be checked",
+            ));
+        }
+    }
+
+    fn check_sets(&mut self, sets: &[Set<'a>], condition: Condition, report: &mut Report) {
+        let identity = sets.iter().map(|(selections, _)| selections.as_ptr().addr()).collect();
+        if sets.is_empty() || self.steps > MAX_STEPS || !self.checked.insert((condition, identity))
+        {
+            return;
+        }
+        for group in self.by_key(sets).values() {
+            if condition == Condition::SameShape {
+                self.check_group(group, condition, report);
+                continue;
+            }
+            let (objects, common): (Vec<_>, Vec<_>) =
+                group.iter().partition(|it| it.parent.kind == TypeKind::Object);
+            let mut by_object = BTreeMap::<&str, Vec<_>>::new();
+            objects.into_iter().for_each(|it: Occurrence<'a>| {
+                by_object.entry(&it.parent.name).or_default().push(it)
+            });
+            if by_object.is_empty() {
+                self.check_group(&common, condition, report);
+            }
+            for own in by_object.values() {
+                self.check_group(&[&common[..], own].concat(), condition, report);
+            }
+        }
+    }
+
+    fn check_group(&mut self, group: &[Occurrence<'a>], condition: Condition, report: &mut Report) {
+        let Some((first, rest)) = group.split_first().filter(|_| self.steps <= MAX_STEPS) else {
+            return;
+        };
+        self.steps += group
+            .iter()
+            .map(|it| {
+                1 + it.field.arguments.iter().map(|it| it.value.span.len() / 32).sum::<usize>()
+            })
+            .sum::<usize>();
+        if let Some((other, reason)) =
+            rest.iter().find_map(|other| Some((other, self.conflict(first, other, condition)?)))
+        {
+            let (a, b) = (&first.field.key, &other.field.key);
+            let (earlier, later) = if a.source().is(b.source()) && b.range().start < a.range().start
+            {
+                (b, a)
+            } else {
+                (a, b)
+            };
+            return report.add(
+                Diagnostic::at(
+                    later,
+                    format!("two fields named `{later}` cannot be merged: {reason}"),
+                )
+                .label(earlier, "the other is here")
+                .with_help("give one of them an alias"),
+            );
+        }
+        let inner = |it: &Occurrence<'a>| {
+            Some((it.field.selections.as_slice(), self.schema.get(it.ty.name())?))
+        };
+        let sets: Vec<_> =
+            group.iter().filter(|it| !it.field.selections.is_empty()).filter_map(inner).collect();
+        self.check_sets(&sets, condition, report);
+    }
+
+    fn conflict(
+        &self,
+        a: &Occurrence<'_>,
+        b: &Occurrence<'_>,
+        condition: Condition,
+    ) -> Option<String> {
+        let is_same_field = a.field.name == b.field.name;
+        let can_meet = a.parent.name == b.parent.name
+            || a.parent.kind != TypeKind::Object
+            || b.parent.kind != TypeKind::Object;
+        match condition {
+            Condition::SameField if !is_same_field => {
+                Some(format!("one is `{}` and the other `{}`", a.field.name, b.field.name))
+            }
+            Condition::SameField => (!same_arguments(&a.field.arguments, &b.field.arguments))
+                .then(|| "their arguments differ".into()),
+            Condition::SameShape if self.same_shape(a.ty, b.ty) => None,
+            // The same words as above, so that one mistake is reported once.
+            Condition::SameShape if !is_same_field && can_meet => {
+                Some(format!("one is `{}` and the other `{}`", a.field.name, b.field.name))
+            }
+            Condition::SameShape => {
+                Some(format!("one has the type `{}` and the other `{}`", a.ty, b.ty))
+            }
+        }
+    }
+
+    fn same_shape(&self, a: &TypeRef, b: &TypeRef) -> bool {
+        let is_composite = |name| self.schema.get(name).is_some_and(|ty| ty.kind.is_composite());
+        match (a, b) {
+            (TypeRef::NonNull(a), TypeRef::NonNull(b)) | (TypeRef::List(a), TypeRef::List(b)) => {
+                self.same_shape(a, b)
+            }
+            (TypeRef::Named(a), TypeRef::Named(b)) => {
+                a == b || (is_composite(a) && is_composite(b))
+            }
+            _ => false,
+        }
+    }
+
+    fn by_key(&mut self, sets: &[Set<'a>]) -> BTreeMap<&'a str, Vec<Occurrence<'a>>> {
+        let mut groups = BTreeMap::<_, Vec<_>>::new();
+        let mut spread = HashSet::new();
+        let items = |(selections, ty): Set<'a>| {
+            selections.iter().rev().map(move |selection| (selection, ty))
+        };
+        let mut pending: Vec<_> = sets.iter().rev().copied().flat_map(items).collect();
+        while let Some((selection, parent)) = pending.pop() {
+            self.steps += 1;
+            let (condition, selections) = match selection {
+                Selection::Field(field) => {
+                    if let Ok(Some(definition)) = self.schema.field(parent, &field.name) {
+                        groups.entry(field.key.as_str()).or_default().push(Occurrence {
+                            field,
+                            parent,
+                            ty: &definition.ty,
+                        });
+                    }
+                    continue;
+                }
+                Selection::Inline(inline) => (inline.condition.as_ref(), &inline.selections),
+                Selection::Spread(it) => {
+                    match self.library.find(&it.name).filter(|&id| spread.insert(id)) {
+                        Some(id) => (
+                            Some(&self.library.fragments[id].condition),
+                            &self.library.fragments[id].body.selections,
+                        ),
+                        None => continue,
+                    }
+                }
+            };
+            if let Some(ty) = condition.map_or(Some(parent), |name| self.schema.get(name)) {
+                pending.extend(items((selections, ty)));
+            }
+        }
+        groups
+    }
+}
+
+fn same_arguments(a: &[Argument], b: &[Argument]) -> bool {
+    fn sorted(arguments: &[Argument]) -> Vec<&Argument> {
+        let mut sorted: Vec<_> = arguments.iter().collect();
+        sorted.sort_by_key(|argument| argument.name.as_str());
+        sorted
+    }
+    a.len() == b.len()
+        && sorted(a)
+            .into_iter()
+            .zip(sorted(b))
+            .all(|(a, b)| a.name == b.name && same_value(&a.value, &b.value))
+}
+
+fn same_value(a: &Literal, b: &Literal) -> bool {
+    match (&a.kind, &b.kind) {
+        (LiteralKind::Variable(a), LiteralKind::Variable(b)) => a == b,
+        (LiteralKind::String(a), LiteralKind::String(b)) => a == b,
+        (LiteralKind::List(a), LiteralKind::List(b)) => {
+            a.len() == b.len() && a.iter().zip(b).all(|(a, b)| same_value(a, b))
+        }
+        (LiteralKind::Object(a), LiteralKind::Object(b)) => same_arguments(a, b),
+        _ => a.span == b.span,
+    }
+}

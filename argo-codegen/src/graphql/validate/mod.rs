@@ -1,0 +1,67 @@
+//! The rules of section 5 of the GraphQL specification, and our limits.
+
+mod definitions;
+mod expansion;
+mod merging;
+mod selections;
+mod values;
+mod variables;
+
+use super::library::Library;
+use crate::Schema;
+use crate::diagnostic::Report;
+use selections::Walker;
+
+/// Whose documents these are.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Origin {
+    /// The files of a project, which may share fragments.
+    Project,
+    /// One request from a stranger. The size limit covers all its operations together.
+    Request,
+}
+
+pub(crate) fn validate(schema: &Schema, library: &Library, origin: Origin, report: &mut Report) {
+    definitions::check_names(library, report);
+
+    let fragment_usages: Vec<_> = library
+        .fragments
+        .iter()
+        .map(|fragment| Walker::new(schema, library, report).fragment(fragment))
+        .collect();
+    let operation_usages: Vec<_> = library
+        .operations
+        .iter()
+        .map(|operation| Walker::new(schema, library, report).operation(operation))
+        .collect();
+
+    // The remaining rules follow spreads, which is safe only within the limits.
+    let expansion = expansion::measure(library, origin, report);
+    if !library.is_incomplete {
+        definitions::check_fragments_are_used(library, origin, report);
+    }
+    let mut merging = merging::Merging::new(schema, library, origin);
+    for (index, operation) in library.operations.iter().enumerate() {
+        if !expansion.is_within_budget {
+            break;
+        }
+        let used = library.used_by(&operation.body.selections);
+        let usages =
+            operation_usages[index].iter().chain(used.iter().flat_map(|&id| &fragment_usages[id]));
+        variables::check(operation, usages, library.is_incomplete, report);
+        if let Some(root) = schema.root_name(operation.kind).and_then(|name| schema.get(name))
+            && expansion.operation_is_sound[index]
+        {
+            definitions::check_subscription(library, operation, root, report);
+            merging.check(operation.span(), &operation.body.selections, root, report);
+        }
+    }
+    for (id, fragment) in library.fragments.iter().enumerate() {
+        if let Some(ty) = schema.get(&fragment.condition)
+            && origin == Origin::Project
+            && expansion.fragment_is_sound[id]
+        {
+            merging.check(&fragment.name, &fragment.body.selections, ty, report);
+        }
+    }
+}

@@ -1,0 +1,36 @@
+//! Turns a GraphQL schema and operations into typed Rust with Argo codecs.
+//!
+//! A build script calls [`Config`]:
+//!
+//! ```no_run
+//! # #[cfg(feature = "emit")]
+//! fn main() -> Result<(), argo_codegen::Error> {
+//!     argo_codegen::Config::new("graphql/schema.graphql")
+//!         .operations("graphql/operations")
+//!         .compile()
+//! }
+//! # #[cfg(not(feature = "emit"))] fn main() {}
+//! ```
+//!
+//! and the crate includes the result with `argo_runtime::include_operations!()`.
+//!
+//! A server or a tool needs only [`Schema`], which validates operations and derives their wire
+//! schemas. Turn off the default feature `emit` to leave out the rest, and `syn` with it.
+
+mod checked;
+#[cfg(feature = "emit")]
+mod config;
+mod diagnostic;
+#[cfg(feature = "emit")]
+mod emit;
+mod graphql;
+mod plan;
+mod source;
+
+pub use checked::{CheckedOperation, CheckedOperations};
+#[cfg(feature = "emit")]
+pub use config::{Config, Generated};
+pub use diagnostic::{Diagnostic, Error};
+pub use graphql::schema::introspection;
+pub use graphql::schema::{Codec, ParseCodecError, Schema};
+pub use source::Source;

@@ -1,0 +1,43 @@
+//! What each valid operation means: its bytes (`wire`) and what GraphQL guarantees (`shape`).
+
+mod conditions;
+#[cfg(feature = "emit")]
+pub(crate) mod inputs;
+#[cfg(feature = "emit")]
+pub(crate) mod names;
+#[cfg(feature = "emit")]
+mod occurrences;
+#[cfg(feature = "emit")]
+pub(crate) mod shape;
+pub(crate) mod wire;
+
+use crate::Schema;
+use crate::graphql::ast::{Field, Fragment, Operation, Spread};
+use crate::graphql::library::Library;
+use crate::graphql::schema::{Member, Type};
+
+/// A schema and the documents that validation has passed against it, so that look-ups succeed.
+#[derive(Clone, Copy)]
+pub(crate) struct Valid<'a> {
+    pub schema: &'a Schema,
+    pub library: &'a Library,
+}
+
+impl<'a> Valid<'a> {
+    pub fn ty(self, name: &str) -> &'a Type {
+        self.schema.get(name).expect("validation found the type")
+    }
+
+    pub fn root(self, operation: &Operation) -> &'a Type {
+        self.ty(self.schema.root_name(operation.kind).expect("validation found the root type"))
+    }
+
+    pub fn definition(self, parent: &'a Type, field: &Field) -> &'a Member {
+        self.schema.field(parent, &field.name).ok().flatten().expect("validation found the field")
+    }
+
+    pub fn fragment(self, spread: &Spread) -> (usize, &'a Fragment) {
+        let id = self.library.find(&spread.name).expect("validation found the fragment");
+        (id, &self.library.fragments[id])
+    }
+}

@@ -1,0 +1,373 @@
+//! Shapes: what GraphQL guarantees of each selection, as the Rust types that will hold it.
+
+use std::collections::{BTreeSet, HashMap};
+
+use super::Valid;
+use super::conditions::switches;
+use super::names::{self, Home, Siblings};
+use super::occurrences::{Fact, Group, Known, Set, collect};
+use crate::graphql::ast::{Operation, Selection};
+use crate::graphql::library::FragmentId;
+use crate::graphql::schema::{Member, Type};
+
+/// The index of a shape in [`Shapes::all`].
+pub(crate) type ShapeId = usize;
+
+/// The name of an enum's catch-all variant, and of its struct.
+pub(crate) const OTHER: &str = "Other";
+
+pub(crate) struct Shape<'a> {
+    pub home: Home,
+    /// The GraphQL type that it is a selection of.
+    pub ty: &'a Type,
+    pub role: Role,
+    pub kind: Kind<'a>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Role {
+    Data,
+    Fragment(FragmentId),
+    Selection,
+    CatchAll,
+}
+
+pub(crate) enum Kind<'a> {
+    Struct(Vec<Field<'a>>),
+    Enum(Choice<'a>),
+}
+
+pub(crate) struct Field<'a> {
+    pub key: &'a str,
+    pub name: String,
+    pub definition: &'a Member,
+    pub is_conditional: bool,
+    /// `None` for a scalar or an enum.
+    pub shape: Option<ShapeId>,
+}
+
+pub(crate) struct Choice<'a> {
+    /// The response name of the `__typename` that tells the variants apart.
+    pub tag: &'a str,
+    pub variants: Vec<Variant<'a>>,
+    pub other: ShapeId,
+}
+
+pub(crate) struct Variant<'a> {
+    pub ty: &'a Type,
+    pub name: String,
+    pub shape: ShapeId,
+}
+
+impl<'a> Shape<'a> {
+    /// The fields of a struct; none for an enum.
+    pub fn fields(&self) -> &[Field<'a>] {
+        if let Kind::Struct(fields) = &self.kind { fields } else { &[] }
+    }
+
+    pub fn field(&self, key: &str) -> Option<&Field<'a>> {
+        self.fields().iter().find(|field| field.key == key)
+    }
+}
+
+type SetsIdentity<'a> = Vec<(usize, BTreeSet<Fact<'a>>)>;
+
+pub(crate) struct Shapes<'a> {
+    pub all: Vec<Shape<'a>>,
+    valid: Valid<'a>,
+    fragment_homes: HashMap<FragmentId, Home>,
+    fragments: HashMap<FragmentId, ShapeId>,
+    /// The fragment whose own shape is being made.
+    current: Option<FragmentId>,
+    /// The selections written in fragments, which every operation shares.
+    shared: HashMap<SetsIdentity<'a>, ShapeId>,
+    by_home: HashMap<Home, ShapeId>,
+}
+
+/// The struct being filled, and the modules that the types of its fields can go to.
+struct Place<'p> {
+    siblings: &'p Siblings<'p>,
+    module: &'p [String],
+    /// In an enum, the module of the variant.
+    variant: Option<&'p [String]>,
+    depth: usize,
+}
+
+impl<'a> Shapes<'a> {
+    pub fn new(valid: Valid<'a>) -> Self {
+        let library = valid.library;
+        let used: BTreeSet<_> =
+            library.operations.iter().flat_map(|it| library.used_by(&it.body.selections)).collect();
+        // Of fragments with one name, a shared one keeps it, and the others add their file's.
+        let mut ranked: Vec<_> = used.into_iter().collect();
+        ranked.sort_by_key(|&id| !library.is_shared(&library.fragments[id]));
+        let mut labels = HashMap::new();
+        for id in ranked {
+            let name = &library.fragments[id].name;
+            let mut label = name.to_string();
+            if labels.contains_key(&label) {
+                label = format!("{label}_in_{}", name.source().stem().unwrap_or("source"));
+            }
+            while labels.contains_key(&label) {
+                label.push('_');
+            }
+            labels.insert(label, id);
+        }
+        let siblings = Siblings::new(labels.keys().map(String::as_str), &[]);
+        let fragment_homes = labels
+            .iter()
+            .map(|(label, &id)| (id, siblings.home(&["fragments".into()], label)))
+            .collect();
+        Self {
+            all: Vec::new(),
+            valid,
+            fragment_homes,
+            fragments: HashMap::new(),
+            current: None,
+            shared: HashMap::new(),
+            by_home: HashMap::new(),
+        }
+    }
+
+    /// The shape of an operation's `data`, whose types go to `module`.
+    pub fn data(&mut self, operation: &'a Operation, module: &[String]) -> ShapeId {
+        let home = Home { module: module.to_vec(), name: "Data".into(), children: module.to_vec() };
+        self.definition(&operation.body.selections, self.valid.root(operation), home, Role::Data)
+    }
+
+    fn fragment(&mut self, id: FragmentId) -> ShapeId {
+        if let Some(&shape) = self.fragments.get(&id) {
+            return shape;
+        }
+        let fragment = &self.valid.library.fragments[id];
+        let shape = self.definition(
+            &fragment.body.selections,
+            self.valid.ty(&fragment.condition),
+            self.fragment_homes[&id].clone(),
+            Role::Fragment(id),
+        );
+        self.fragments.insert(id, shape);
+        shape
+    }
+
+    fn definition(
+        &mut self,
+        selections: &'a [Selection],
+        ty: &'a Type,
+        home: Home,
+        role: Role,
+    ) -> ShapeId {
+        // Fragments go first, so that the types of the selections in them are theirs.
+        for id in self.valid.library.used_by(selections) {
+            self.fragment(id);
+        }
+        self.current = if let Role::Fragment(id) = role { Some(id) } else { None };
+        let sets = [Set { selections, ty, guard: BTreeSet::new(), owner: self.current }];
+        match self.sole_fragment(&sets) {
+            Some(shape) if role == Role::Data => shape,
+            _ => self.make(&sets, home, role, 0),
+        }
+    }
+
+    fn selection(&mut self, sets: &[Set<'a>], home: Home, depth: usize) -> ShapeId {
+        let identity: SetsIdentity<'a> = sets.iter().map(Set::identity).collect();
+        if let Some(shape) = self
+            .sole_fragment(sets)
+            .or_else(|| self.shared.get(&identity).or(self.by_home.get(&home)).copied())
+        {
+            return shape;
+        }
+        let shape = self.make(sets, home.clone(), Role::Selection, depth);
+        self.by_home.insert(home, shape);
+        if self.current.is_some() && sets.iter().all(|set| set.owner == self.current) {
+            self.shared.insert(identity, shape);
+        }
+        shape
+    }
+
+    /// The shape of the fragment that is all there is to `sets`, if it is sure to apply.
+    fn sole_fragment(&self, sets: &[Set<'a>]) -> Option<ShapeId> {
+        let sole = |set: &Set<'a>| {
+            let [selection @ Selection::Spread(spread)] = set.selections else { return None };
+            let (id, fragment) = self.valid.fragment(spread);
+            (switches(selection)?.is_empty() && set.ty.is_always(&fragment.condition)).then_some(id)
+        };
+        let id = sole(sets.first()?)?;
+        sets.iter().all(|set| sole(set) == Some(id)).then(|| self.fragments[&id])
+    }
+
+    fn make(&mut self, sets: &[Set<'a>], home: Home, role: Role, depth: usize) -> ShapeId {
+        let groups = collect(self.valid, sets, Known::Nothing, depth);
+        let kind = match self.choice(sets, &groups, &home.children, role, depth) {
+            Some(choice) => Kind::Enum(choice),
+            None => {
+                let siblings = Siblings::new(composite_keys(&groups), reserved(role));
+                Kind::Struct(self.fields(
+                    &groups,
+                    &Place { siblings: &siblings, module: &home.children, variant: None, depth },
+                ))
+            }
+        };
+        self.add(Shape { home, ty: sets[0].ty, role, kind })
+    }
+
+    fn add(&mut self, shape: Shape<'a>) -> ShapeId {
+        self.all.push(shape);
+        self.all.len() - 1
+    }
+
+    fn fields(&mut self, groups: &[Group<'a>], place: &Place<'_>) -> Vec<Field<'a>> {
+        let names = names::assign(groups.iter().map(|group| group.key), names::snake, &[]);
+        let field = |group: &Group<'a>| {
+            let sets = group.sets(self.valid);
+            Field {
+                key: group.key,
+                name: names[group.key].clone(),
+                definition: group.occurrences[0].definition,
+                is_conditional: !group.is_certain,
+                shape: (!sets.is_empty())
+                    .then(|| self.selection(&sets, place.home_of(group), place.depth + 1)),
+            }
+        };
+        groups.iter().map(field).collect()
+    }
+
+    /// An enum, if type conditions select something and a `__typename` tells which apply.
+    fn choice(
+        &mut self,
+        sets: &[Set<'a>],
+        all: &[Group<'a>],
+        module: &[String],
+        role: Role,
+        depth: usize,
+    ) -> Option<Choice<'a>> {
+        let valid = self.valid;
+        let is_narrowed = |groups: &[Group<'a>]| {
+            groups
+                .iter()
+                .flat_map(|group| &group.occurrences)
+                .any(|it| !it.context.narrowed_by.is_empty())
+        };
+        if !is_narrowed(all) || !all.iter().any(Group::is_typename) {
+            return None;
+        }
+        let possible: BTreeSet<_> = sets.iter().flat_map(|set| &set.ty.possible).collect();
+        let case = |name: &String| {
+            (valid.ty(name), collect(valid, sets, Known::Exactly(valid.ty(name)), depth))
+        };
+        let cases: Vec<_> =
+            possible.into_iter().map(case).filter(|(_, groups)| is_narrowed(groups)).collect();
+
+        let every_case_has = |key| {
+            cases
+                .iter()
+                .all(|(_, groups)| groups.iter().any(|group| group.key == key && group.is_certain))
+        };
+        let tags = all.iter().filter(|group| group.is_typename() && every_case_has(group.key));
+        let tag = tags.min_by_key(|group| !group.is_certain).filter(|_| !cases.is_empty())?;
+
+        let conditions = all
+            .iter()
+            .flat_map(|group| &group.occurrences)
+            .flat_map(|it| it.context.narrowed_by.iter().copied());
+        let labels: BTreeSet<_> = conditions
+            .chain(cases.iter().map(|(ty, _)| ty.name.as_str()))
+            .map(condition_label)
+            .collect();
+        let reserved = [reserved(role), &[OTHER, "other"]].concat();
+        let siblings =
+            Siblings::new(labels.iter().map(String::as_str).chain(composite_keys(all)), &reserved);
+        let names =
+            names::assign(cases.iter().map(|(ty, _)| ty.name.as_str()), names::type_name, &[OTHER]);
+        let payload = |shapes: &mut Self, groups: &[Group<'a>], home: Home, ty, role| {
+            let fields = shapes.fields(
+                groups,
+                &Place { siblings: &siblings, module, variant: Some(&home.children), depth },
+            );
+            shapes.add(Shape { home, ty, role, kind: Kind::Struct(fields) })
+        };
+
+        let mut variants = Vec::new();
+        for (ty, mut groups) in cases {
+            groups.retain(|group| group.key != tag.key);
+            let shape = self.fragment_for(&groups, tag.key).unwrap_or_else(|| {
+                payload(
+                    self,
+                    &groups,
+                    siblings.home(module, &condition_label(&ty.name)),
+                    ty,
+                    Role::Selection,
+                )
+            });
+            variants.push(Variant { ty, name: names[ty.name.as_str()].clone(), shape });
+        }
+
+        let mut groups = collect(valid, sets, Known::Unnamed, depth);
+        if groups.iter().all(|group| group.key != tag.key) {
+            groups.extend(
+                collect(valid, sets, Known::Nothing, depth)
+                    .into_iter()
+                    .filter(|group| group.key == tag.key),
+            );
+        }
+        let home = Home {
+            module: module.to_vec(),
+            name: OTHER.into(),
+            children: [module, &["other".into()]].concat(),
+        };
+        Some(Choice {
+            tag: tag.key,
+            variants,
+            other: payload(self, &groups, home, sets[0].ty, Role::CatchAll),
+        })
+    }
+
+    /// The struct of the one fragment that gives a variant all its fields, if it says as much.
+    fn fragment_for(&self, groups: &[Group<'a>], tag: &str) -> Option<ShapeId> {
+        let mut vias = groups.iter().flat_map(|group| &group.occurrences).map(|it| it.context.via);
+        let via = vias.next()??;
+        let id = self.fragments[&via];
+        let Kind::Struct(fields) = &self.all[id].kind else { return None };
+        let theirs = fields
+            .iter()
+            .filter(|field| field.key != tag || field.is_conditional)
+            .map(|field| (field.key, field.is_conditional));
+        let is_same = theirs.eq(groups.iter().map(|group| (group.key, !group.is_certain)));
+        (is_same && vias.all(|other| other == Some(via))).then_some(id)
+    }
+}
+
+impl Place<'_> {
+    /// A type lives where its selection is written: beside the enum if every variant has it,
+    /// under its one type condition, or else under the variant that merges it.
+    fn home_of(&self, group: &Group<'_>) -> Home {
+        let first = &group.occurrences[0].context.narrowed_by;
+        let all_agree = group.occurrences.iter().all(|it| it.context.narrowed_by == *first);
+        match (self.variant, first.as_slice()) {
+            (Some(_), [condition]) if all_agree => self.siblings.home(
+                &self.siblings.home(self.module, &condition_label(condition)).children,
+                group.key,
+            ),
+            (Some(variant), _) if !all_agree || !first.is_empty() => {
+                self.siblings.home(variant, group.key)
+            }
+            _ => self.siblings.home(self.module, group.key),
+        }
+    }
+}
+
+/// What a type condition is named after. No response name has a space.
+fn condition_label(ty: &str) -> String {
+    format!("on {ty}")
+}
+
+fn composite_keys<'g>(groups: &'g [Group<'_>]) -> impl Iterator<Item = &'g str> {
+    groups
+        .iter()
+        .filter(|group| !group.occurrences[0].field.selections.is_empty())
+        .map(|group| group.key)
+}
+
+fn reserved(role: Role) -> &'static [&'static str] {
+    if role == Role::Data { &["Data", "Variables", "codec"] } else { &[] }
+}

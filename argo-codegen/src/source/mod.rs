@@ -1,0 +1,176 @@
+//! Text from users' files, and places in it.
+
+mod encoding;
+pub(crate) mod files;
+
+use std::fmt;
+use std::hash::{Hash, Hasher};
+use std::ops::{Deref, Range};
+use std::path::Path;
+use std::sync::Arc;
+
+use crate::{Diagnostic, Error};
+
+/// A named piece of text: SDL, introspection JSON, or operations. It is cheap to clone.
+///
+/// ```
+/// use argo_codegen::Source;
+///
+/// let saved_by_powershell = b"\xff\xfe{\0a\0}\0\r\0\n\0";
+/// assert_eq!(Source::from_bytes("a.graphql", saved_by_powershell).text(), "{a}\n");
+/// ```
+#[derive(Clone, PartialEq, Eq)]
+pub struct Source(Arc<Contents>);
+
+#[derive(PartialEq, Eq)]
+struct Contents {
+    name: String,
+    text: String,
+    /// Where U+FFFD stands for bytes that were not text.
+    replaced: Vec<usize>,
+}
+
+impl Source {
+    /// Text under the name that errors will give it.
+    pub fn new(name: impl Into<String>, text: &str) -> Self {
+        Self::from_bytes(name, text.as_bytes())
+    }
+
+    /// Text in UTF-8, UTF-16 or UTF-32, with or without a byte-order mark, and any line ending.
+    pub fn from_bytes(name: impl Into<String>, bytes: &[u8]) -> Self {
+        let (text, replaced) = encoding::decode(bytes);
+        Self(Arc::new(Contents { name: name.into(), text, replaced }))
+    }
+
+    /// Reads one file.
+    ///
+    /// # Errors
+    /// If it cannot be read.
+    pub fn read(path: impl AsRef<Path>) -> Result<Self, Error> {
+        Ok(files::read(Path::new(""), path.as_ref())?)
+    }
+
+    /// The name that errors give it.
+    pub fn name(&self) -> &str {
+        &self.0.name
+    }
+
+    /// The text, with `\n` line endings and no byte-order mark.
+    pub fn text(&self) -> &str {
+        &self.0.text
+    }
+
+    /// The text, for callers to whom a replaced byte would be a misread.
+    ///
+    /// # Errors
+    /// If some bytes were not text in the source's encoding.
+    pub fn exact_text(&self) -> Result<&str, Error> {
+        self.check_intact(0..self.text().len())?;
+        Ok(self.text())
+    }
+
+    pub(crate) fn check_intact(&self, range: Range<usize>) -> Result<(), Diagnostic> {
+        let replaced = &self.0.replaced;
+        match replaced.get(replaced.partition_point(|&offset| offset < range.start)) {
+            Some(&offset) if offset < range.end => {
+                let span = self.span(offset..offset + char::REPLACEMENT_CHARACTER.len_utf8());
+                Err(Diagnostic::at(&span, "these bytes are not valid Unicode text")
+                    .with_help("save the file as UTF-8"))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    pub(crate) fn span(&self, range: Range<usize>) -> Span {
+        Span { source: self.clone(), start: range.start, end: range.end }
+    }
+
+    pub(crate) fn identity(&self) -> usize {
+        Arc::as_ptr(&self.0).addr()
+    }
+
+    pub(crate) fn is(&self, other: &Self) -> bool {
+        self.identity() == other.identity()
+    }
+
+    /// The file's name without its folder and extension.
+    pub(crate) fn stem(&self) -> Option<&str> {
+        let path = Path::new(self.name());
+        path.file_stem()?.to_str().filter(|_| !self.name().starts_with('<'))
+    }
+}
+
+impl fmt::Debug for Source {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Source({:?})", self.name())
+    }
+}
+
+/// A range of a source. It derefs to, compares as and hashes as its text.
+#[derive(Clone)]
+pub(crate) struct Span {
+    source: Source,
+    start: usize,
+    end: usize,
+}
+
+impl Span {
+    pub fn source(&self) -> &Source {
+        &self.source
+    }
+
+    pub fn range(&self) -> Range<usize> {
+        self.start..self.end
+    }
+
+    pub fn as_str(&self) -> &str {
+        &self.source.0.text[self.start..self.end]
+    }
+
+    /// The same for two spans only if they start at the same place.
+    pub fn identity(&self) -> (usize, usize) {
+        (self.source.identity(), self.start)
+    }
+
+    pub fn line_and_column(&self) -> (usize, usize) {
+        let before = &self.source.text()[..self.start];
+        (
+            before.matches('\n').count() + 1,
+            before.chars().rev().take_while(|&c| c != '\n').count() + 1,
+        )
+    }
+}
+
+impl Deref for Span {
+    type Target = str;
+
+    fn deref(&self) -> &str {
+        self.as_str()
+    }
+}
+
+impl PartialEq for Span {
+    fn eq(&self, other: &Self) -> bool {
+        self.as_str() == other.as_str()
+    }
+}
+
+impl Eq for Span {}
+
+impl Hash for Span {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.as_str().hash(state);
+    }
+}
+
+impl std::borrow::Borrow<str> for Span {
+    fn borrow(&self) -> &str {
+        self
+    }
+}
+
+impl fmt::Display for Span {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self)
+    }
+}

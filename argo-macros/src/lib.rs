@@ -1,0 +1,76 @@
+//! [`argo_query!`], which generates typed Rust with Argo codecs and needs no build script.
+
+mod arguments;
+
+use argo_codegen::{Diagnostic, Generated};
+use proc_macro2::{Span, TokenStream};
+use quote::{quote, quote_spanned};
+
+use arguments::Arguments;
+
+/// Generates the types and codecs of GraphQL operations, in place.
+///
+/// ```
+/// use argo_runtime::Operation;
+///
+/// argo_macros::argo_query!(
+///     schema_source = "scalar Long  type Query { tonnes(ship: ID!): Long! }",
+///     source = "query Tonnes($ship: ID!) { tonnes(ship: $ship) }",
+///     default_codec = Int,
+///     scalar(Long = u64),
+///     derive(Eq, Hash),
+/// );
+///
+/// let request = Tonnes::request(tonnes::Variables::new("stella"));
+/// let data = tonnes::Data { tonnes: 52_000_u64 };
+/// ```
+///
+/// | Argument | Meaning |
+/// | --- | --- |
+/// | `schema = "path"` | A file or folder of the schema |
+/// | `query = "path"` | A file or folder of operations and fragments |
+/// | `schema_source = "..."`, `source = "..."` | The same, as text |
+/// | `scalar(Name = Type, ...)` | The Rust type of a scalar |
+/// | `default_codec = String` | The codec of custom scalars that have no `@ArgoCodec` |
+/// | `derive(Trait, ...)`, `derive_for("path", Trait, ...)` | More derives |
+/// | `attribute = "#[...]"`, `attribute_for("path", "#[...]")` | More attributes |
+/// | `visibility = "pub(crate)"` | The visibility of the generated items |
+///
+/// All but `default_codec` and `visibility` can be repeated. Each means what the method of
+/// `argo_codegen::Config` means. Paths are relative to the package's `Cargo.toml`.
+///
+/// Editing or removing a file rebuilds the crate. A macro cannot ask Cargo to watch a folder, so a
+/// file that is *added* to one is seen only at the next rebuild; a build script has no such gap.
+#[proc_macro]
+pub fn argo_query(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
+    let Arguments { config, span } = syn::parse_macro_input!(input);
+    let folder = std::env::var_os("CARGO_MANIFEST_DIR").unwrap_or_default();
+    match config.base_dir(folder).generate() {
+        Ok(generated) => expand(generated, span),
+        Err(error) => error
+            .diagnostics()
+            .iter()
+            .map(|error| syn::Error::new(span, text_of(error)).into_compile_error())
+            .collect(),
+    }
+    .into()
+}
+
+fn expand(generated: Generated, span: Span) -> TokenStream {
+    // Including a file is how a macro tells Cargo that the crate depends on it.
+    let files = generated.files().iter().filter_map(|file| file.to_str());
+    // Using something deprecated is the only way for a macro to warn on stable Rust.
+    let warnings = generated.warnings().iter().map(text_of).map(|note| {
+        let usage = quote_spanned!(span=> argo_warning());
+        quote!(const _: () = { #[deprecated(note = #note)] const fn argo_warning() {} #usage; };)
+    });
+    let mut tokens = quote!(#(const _: &[u8] = ::core::include_bytes!(#files);)* #(#warnings)*);
+    tokens.extend(generated.into_tokens());
+    tokens
+}
+
+/// rustc prints the level itself.
+fn text_of(diagnostic: &Diagnostic) -> String {
+    let text = diagnostic.to_string();
+    text.split_once(": ").map_or(text.as_str(), |(_level, rest)| rest).into()
+}
