@@ -79,6 +79,7 @@ pub use wire::WireSchema;
 #[doc(hidden)]
 pub mod __private {
     pub use crate::read::{Failed, Read, Reader};
+    pub use crate::scalar::Enumeration;
     pub use crate::wire::node::Block;
     pub use crate::wire::notation::LazySchema;
     pub use crate::write::Writer;

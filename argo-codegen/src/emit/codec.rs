@@ -15,6 +15,10 @@ use crate::plan::names::{self, Home};
 use crate::plan::shape::ShapeId;
 use crate::plan::wire::{self, Record};
 
+/// What the code of a `codec` module names, beside generated types.
+const NAMES_IN_USE: &str = "Block LazySchema Read Reader Writer Operation OperationKind WireSchema \
+                            Str Bytes Value Maybe Option Vec Some None Ok";
+
 /// What a function of the module does.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Job {
@@ -35,6 +39,8 @@ pub(super) struct Codec<'a, 'm> {
     /// Places with the same shape and the same bytes share a function.
     functions: HashMap<(Job, &'a Record<'a>), Ident>,
     names: HashSet<String>,
+    /// The struct that each scan gives.
+    pub scanned: HashMap<&'a Record<'a>, Ident>,
     items: Vec<TokenStream>,
 }
 
@@ -54,6 +60,8 @@ pub(super) fn operation<'a>(
         |key| names::snake(key).to_uppercase(),
         &["WIRE_SCHEMA"],
     );
+    module
+        .import_types(NAMES_IN_USE.split(' ').map(String::from).chain(constants.values().cloned()));
     let blocks = plan
         .schema
         .block_keys()
@@ -67,6 +75,7 @@ pub(super) fn operation<'a>(
         used_blocks: BTreeSet::new(),
         functions: HashMap::new(),
         names: HashSet::new(),
+        scanned: HashMap::new(),
         items: Vec::new(),
     };
     let decode = codec.function(Job::Decode(data), &plan.data, "data");
@@ -150,7 +159,7 @@ impl<'a> Codec<'a, '_> {
         let item = match job {
             Job::Decode(shape) => self.decode_function(&name, shape, record),
             Job::Encode(shape) => self.encode_function(&name, shape, record),
-            Job::Scan => self.scan_function(&name, record),
+            Job::Scan => self.scan_function(&name, record, key),
             Job::Build(shape) => self.build_function(&name, shape, record),
         };
         self.items[place] = item;
@@ -166,7 +175,7 @@ impl<'a> Codec<'a, '_> {
         let (carrier, suffix) = match self.leaf(field) {
             Leaf::Plain(carrier) => (carrier, ""),
             Leaf::Mapped(_, carrier) => (carrier, "_as"),
-            Leaf::Enum(_) => (Carrier::Codec(ScalarCodec::String), ""),
+            Leaf::Enum(_) => return (ident("enumeration"), vec![self.block(field)]),
         };
         let method = match carrier {
             Carrier::Int32 => "int",

@@ -7,12 +7,11 @@
 use std::collections::BTreeSet;
 
 use proc_macro2::{Ident, Literal, TokenStream};
-use quote::quote;
+use quote::{ToTokens, quote};
 
 use super::codec::{Codec, Job};
-use super::enums::UNRECOGNIZED;
 use super::inputs::init;
-use super::leaves::{Leaf, wrapped};
+use super::leaves::{Carrier, Leaf, wrapped};
 use super::module::ident;
 use crate::graphql::ast::TypeRef;
 use crate::plan::names;
@@ -231,15 +230,16 @@ impl<'a> Codec<'a, '_> {
             }
             _ => {
                 let (leaf, (method, arguments)) = (self.leaf(field), self.leaf_call(field));
-                let ty = leaf.rust_type(self.module);
-                match leaf {
-                    Leaf::Plain(_) => quote!(#r.#method(#(#arguments),*)),
-                    Leaf::Mapped(..) => quote!(#r.#method::<#ty>(#(#arguments),*)),
-                    Leaf::Enum(_) => {
-                        let unrecognized = ident(UNRECOGNIZED);
-                        quote!(r.symbol(#(#arguments,)* #ty::from_name, #ty::#unrecognized))
+                // A field that no variant has gives the compiler nothing to infer from.
+                let ty = match leaf {
+                    Leaf::Plain(Carrier::Codec(crate::Codec::Fixed(len))) => {
+                        Some(Literal::usize_unsuffixed(len).into_token_stream())
                     }
-                }
+                    Leaf::Plain(_) => None,
+                    _ => Some(leaf.rust_type(self.module)),
+                };
+                let ty = ty.map(|ty| quote!(::<#ty>));
+                quote!(#r.#method #ty(#(#arguments),*))
             }
         }
     }
@@ -299,12 +299,19 @@ impl<'a> Codec<'a, '_> {
 
     /// The struct that the scan of `record` gives.
     fn scanned_type(&mut self, record: &'a Record<'a>, key: &str) -> Ident {
-        let function = self.function(Job::Scan, record, key);
-        scanned_name(&function)
+        self.function(Job::Scan, record, key);
+        self.scanned[record].clone()
     }
 
-    pub(super) fn scan_function(&mut self, name: &Ident, record: &'a Record<'a>) -> TokenStream {
-        let (ty, locals) = (scanned_name(name), Locals::new(record).names);
+    pub(super) fn scan_function(
+        &mut self,
+        name: &Ident,
+        record: &'a Record<'a>,
+        key: &str,
+    ) -> TokenStream {
+        let ty = self.module.fresh_name(&format!("Scanned{}", names::type_name(key)));
+        self.scanned.insert(record, ty.clone());
+        let locals = Locals::new(record).names;
         let (mut types, mut values) = (Vec::new(), Vec::new());
         for field in &record.fields {
             let target = scan_target(field);
@@ -354,16 +361,4 @@ fn scan_target(field: &Field<'_>) -> Target {
         Content::Leaf(_) if field.is_typename => Target::Tag,
         Content::Leaf(_) => Target::Typed(None),
     }
-}
-
-/// `scan_crew_2` gives `ScanCrewNo2`, which keeps it apart from `scan_crew2`.
-fn scanned_name(function: &Ident) -> Ident {
-    let function = function.to_string();
-    let word = |word: &str| match word.split_at_checked(1) {
-        Some((first, rest)) if !word.starts_with(|c: char| c.is_ascii_digit()) => {
-            first.to_uppercase() + rest
-        }
-        _ => format!("No{word}"),
-    };
-    ident(&function.split('_').map(word).collect::<String>())
 }

@@ -34,10 +34,6 @@ impl Operand<'_> {
             Self::Reference => quote!(*value),
         }
     }
-
-    fn receiver(self) -> TokenStream {
-        if let Self::Reference = self { self.borrowed() } else { self.copied() }
-    }
 }
 
 impl<'a> Codec<'a, '_> {
@@ -168,10 +164,6 @@ impl<'a> Codec<'a, '_> {
             _ => {
                 let (method, arguments) = self.leaf_call(field);
                 let value = match self.leaf(field) {
-                    Leaf::Enum(_) => {
-                        let receiver = operand.receiver();
-                        quote!(#receiver.as_str())
-                    }
                     Leaf::Plain(
                         Carrier::Int32
                         | Carrier::Codec(

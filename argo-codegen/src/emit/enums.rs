@@ -7,7 +7,7 @@ use super::{Context, docs};
 use crate::plan::names;
 
 /// The variant for a value that the schema did not have. Schemas often use `OTHER` and `UNKNOWN`.
-pub(super) const UNRECOGNIZED: &str = "Unrecognized";
+const UNRECOGNIZED: &str = "Unrecognized";
 
 pub(super) fn all(context: &Context<'_>, modules: &mut Modules) {
     for (&graphql_name, rust_name) in &context.leaves.enums {

@@ -7,7 +7,40 @@ const NOTICE: &str =
 
 pub(crate) fn format(tokens: TokenStream) -> String {
     let file = syn::parse2(tokens).expect("generated code is valid Rust");
-    space_out(&prettyplease::unparse(&file))
+    space_out(&lay_out_macros(&prettyplease::unparse(&file)))
+}
+
+/// prettyplease cannot know the syntax of our macros, and runs their entries together. No string
+/// in them holds a space, a comma or a brace.
+fn lay_out_macros(code: &str) -> String {
+    let mut out = String::new();
+    let mut lines = code.lines();
+    while let Some(line) = lines.next() {
+        let text = line.trim_start();
+        let mut call = text.to_owned();
+        while text.starts_with("::argo_runtime::__private::json::") && !call.ends_with(';') {
+            let Some(more) = lines.next() else { break };
+            call = format!("{call} {}", more.trim_start());
+        }
+        let parts = call
+            .strip_prefix("::argo_runtime::")
+            .and_then(|call| call.rsplit_once('}')?.0.split_once('{'));
+        let Some((head, entries)) = parts.filter(|(_, entries)| !entries.trim().is_empty()) else {
+            out.extend([&line[..line.len() - text.len()], &call, "\n"]);
+            continue;
+        };
+        let indent = &line[..line.len() - text.len()];
+        out.extend([indent, "::argo_runtime::", head.replace("( ", "(").trim_end(), " {\n"]);
+        for entry in entries.split(',') {
+            let tight = [(" :", ":"), (" <", "<"), ("< ", "<"), (" >", ">")];
+            let entry = tight
+                .iter()
+                .fold(entry.trim().to_owned(), |entry, (from, to)| entry.replace(from, to));
+            out.extend([indent, "    ", &entry, ",\n"]);
+        }
+        out.extend([indent, "});\n"]);
+    }
+    out
 }
 
 /// prettyplease puts no blank line between items.

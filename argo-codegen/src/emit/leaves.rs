@@ -68,7 +68,7 @@ impl<'a> Leaves<'a> {
                 match &field.content {
                     wire::Content::Record(inner) => records.push(inner),
                     wire::Content::Leaf(_) => {
-                        drop(types.insert(field.ty.name(), valid.ty(field.ty.name())))
+                        types.insert(field.ty.name(), valid.ty(field.ty.name()));
                     }
                 }
             }

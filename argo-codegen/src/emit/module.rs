@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{ToTokens, quote};
 
-use crate::plan::names::SHARED_MODULES;
+use crate::plan::names::{self, SHARED_MODULES};
 
 const KEYWORDS: [&str; 48] = [
     "abstract", "as", "async", "await", "become", "box", "break", "const", "continue", "do", "dyn",
@@ -36,6 +36,11 @@ pub(super) struct Module {
     runtime_imports: BTreeSet<&'static str>,
     shared_imports: BTreeSet<String>,
     exports: BTreeSet<String>,
+    /// The short name of each generated type that [`Self::import`] has brought in, by its path.
+    type_imports: BTreeMap<Vec<String>, String>,
+    imports_types: bool,
+    /// The names that an import cannot have.
+    taken: BTreeSet<String>,
     items: TokenStream,
     children: BTreeMap<String, Module>,
 }
@@ -96,18 +101,50 @@ impl Module {
 
     /// The generated item `name` of `module`.
     pub fn item(&mut self, module: &[String], name: &str) -> TokenStream {
-        let mut common = self.path.iter().zip(module).take_while(|(a, b)| a == b).count();
-        let mut ups = self.path.len() - common;
-        if let Some(shared) = module
-            .first()
-            .filter(|first| ups > 0 && common == 0 && SHARED_MODULES.contains(&first.as_str()))
-        {
-            self.shared_imports.insert(shared.clone());
-            (common, ups) = (0, 0);
+        match module.first() {
+            _ if self.imports_types => self.import(module, name),
+            Some(first)
+                if SHARED_MODULES.contains(&first.as_str()) && self.path.first() != Some(first) =>
+            {
+                self.shared_imports.insert(first.clone());
+                let (module, name) = (module.iter().map(|name| ident(name)), ident(name));
+                quote!(#(#module::)* #name)
+            }
+            _ => self.relative_path(module, name),
         }
-        let ups = std::iter::repeat_n(quote!(super), ups);
+    }
+
+    fn relative_path(&self, module: &[String], name: &str) -> TokenStream {
+        let common = self.path.iter().zip(module).take_while(|(a, b)| a == b).count();
+        let ups = std::iter::repeat_n(quote!(super), self.path.len() - common);
         let (downs, name) = (module[common..].iter().map(|name| ident(name)), ident(name));
         quote!(#(#ups::)* #(#downs::)* #name)
+    }
+
+    /// Makes [`Self::item`] import each type under a short name, none of them `reserved`.
+    pub fn import_types(&mut self, reserved: impl IntoIterator<Item = String>) {
+        self.imports_types = true;
+        self.taken.extend(reserved);
+    }
+
+    fn import(&mut self, module: &[String], name: &str) -> TokenStream {
+        let short =
+            self.type_imports.entry([module, &[name.into()]].concat()).or_insert_with(|| {
+                let parent =
+                    module.last().map(|parent| names::type_name(parent)).unwrap_or_default();
+                let numbered = (2..).map(|number| format!("{parent}{name}{number}"));
+                let mut candidates =
+                    [name.into(), format!("{parent}{name}")].into_iter().chain(numbered);
+                candidates.find(|short| self.taken.insert(short.clone())).unwrap_or_default()
+            });
+        ident(short).into_token_stream()
+    }
+
+    /// A name for a type of this module's own, that nothing else here has.
+    pub fn fresh_name(&mut self, name: &str) -> Ident {
+        let mut candidates =
+            std::iter::once(name.into()).chain((2..).map(|number| format!("{name}{number}")));
+        ident(&candidates.find(|name: &String| self.taken.insert(name.clone())).unwrap_or_default())
     }
 
     pub fn option(&self, inner: &TokenStream) -> TokenStream {
@@ -120,7 +157,15 @@ impl Module {
         quote!(#maybe<#inner>)
     }
 
-    fn into_tokens(self) -> TokenStream {
+    fn into_tokens(mut self) -> TokenStream {
+        let mut types = TokenStream::new();
+        for (path, short) in std::mem::take(&mut self.type_imports) {
+            let Some((name, module)) = path.split_last() else { continue };
+            let (path, alias) =
+                (self.relative_path(module, name), (*name != short).then(|| ident(&short)));
+            let alias = alias.map(|alias| quote!(as #alias));
+            types.extend(quote!(use #path #alias;));
+        }
         let ups = vec![quote!(super); self.path.len()];
         let runtime = import(&quote!(use ::argo_runtime::), self.runtime_imports.iter().copied());
         let shared = import(
@@ -139,7 +184,7 @@ impl Module {
             quote!(#[doc = #summary] #visibility mod #name { #contents })
         });
         let items = self.items;
-        quote!(#runtime #shared #exports #items #(#children)*)
+        quote!(#runtime #shared #types #exports #items #(#children)*)
     }
 }
 

@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::block::BlockReader;
 use super::careful::Careful;
 use crate::label::{self, ABSENT_BYTE, ERROR_BYTE, NULL_BYTE, PRESENT_BYTE};
+use crate::scalar::Enumeration;
 use crate::wire::node::{Block, Layout};
 use crate::{Bytes, DecodeError, DecodeErrorKind, DecodeOptions, Maybe, Modes, Scalar, Str, Value};
 
@@ -134,25 +135,24 @@ impl<'a> Reader<'a> {
         Some(text)
     }
 
-    /// Reads a name that `known` usually turns into a value, with no [`Str`] made for it.
     #[inline]
-    pub fn symbol<T>(
-        &mut self,
-        block: Block,
-        known: impl Fn(&str) -> Option<T>,
-        unknown: impl FnOnce(Str) -> T,
-    ) -> Read<T> {
+    pub fn enumeration<T: Enumeration>(&mut self, block: Block) -> Read<T> {
         if let Some((label, next)) = self.short_label()
             && let block = self.block(block)
-            && let Some((from, to)) = block.locate(label)
-            && let Some(value) = block.text.and_then(|text| known(text.get(from..to)?))
+            && let Some((start, end)) = block.locate(label)
+            && let Some(value) = block.text.and_then(|text| T::known(text.get(start..end)?))
         {
-            block.accept(label, from, to);
+            block.accept(label, start, end);
             self.pos = next;
             return Ok(value);
         }
+        self.enumeration_general(block)
+    }
+
+    #[cold]
+    fn enumeration_general<T: Enumeration>(&mut self, block: Block) -> Read<T> {
         let name = self.string_general(block)?;
-        Ok(known(&name).unwrap_or_else(|| unknown(name)))
+        Ok(T::known(&name).unwrap_or_else(|| T::unrecognized(name)))
     }
 
     pub fn bytes(&mut self, block: Block) -> Read<Bytes> {

@@ -61,6 +61,14 @@ pub trait Scalar<W: ?Sized + ToOwned>: Sized {
     fn to_wire(&self) -> Result<Cow<'_, W>, ScalarError>;
 }
 
+/// A generated enum.
+#[doc(hidden)]
+pub trait Enumeration: Sized {
+    fn known(name: &str) -> Option<Self>;
+    fn unrecognized(name: crate::Str) -> Self;
+    fn name(&self) -> &str;
+}
+
 /// Implements `Scalar<str>` for types that parse what they print.
 macro_rules! through_text {
     ($($target:ty),*) => {$(

@@ -76,7 +76,7 @@ macro_rules! __json_object {
 macro_rules! __json_tagged {
     (@tag $key:literal $tag:literal) => { ::core::option::Option::Some(($key, $tag)) };
     (@tag $key:literal $tag:literal has_tag) => { ::core::option::Option::None };
-    ($name:ident by $key:literal { $($variant:ident: $tag:literal $(($has_tag:ident))?,)* _ => $other:ident }) => {
+    ($name:ident by $key:literal { $($variant:ident: $tag:literal $(($has_tag:ident))?,)* _ => $other:ident $(,)? }) => {
         $crate::__json_impls!($name, |value, serializer| match value {
             $(Self::$variant(fields) => $crate::__private::json::serialize_object(
                 fields,
@@ -99,6 +99,22 @@ macro_rules! __json_tagged {
 #[macro_export]
 macro_rules! __json_enum {
     ($name:ident) => {
+        impl $crate::__private::Enumeration for $name {
+            #[inline]
+            fn known(name: &str) -> ::core::option::Option<Self> {
+                Self::from_name(name)
+            }
+
+            fn unrecognized(name: $crate::Str) -> Self {
+                Self::Unrecognized(name)
+            }
+
+            #[inline]
+            fn name(&self) -> &str {
+                self.as_str()
+            }
+        }
+
         $crate::__json_impls!(
             $name,
             |value, serializer| serializer.serialize_str(value.as_str()),

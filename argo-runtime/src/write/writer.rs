@@ -6,6 +6,7 @@ use std::io;
 use super::buffers::{BlockWriter, Buffers};
 use super::errors::InlineErrors;
 use crate::label::{self, ABSENT_BYTE, FIRST_BACKREFERENCE, NULL_BYTE, PRESENT_BYTE};
+use crate::scalar::Enumeration;
 use crate::wire::node::{Block, Layout};
 use crate::wire::tracker::{Token, Tracker};
 use crate::{
@@ -188,6 +189,11 @@ impl<'a> Writer<'a> {
     pub fn string(&mut self, block: Block, value: &str) {
         self.pass(Token::Value);
         self.raw_string(block, value);
+    }
+
+    #[inline]
+    pub fn enumeration(&mut self, block: Block, value: &impl Enumeration) {
+        self.string(block, value.name());
     }
 
     pub fn bytes(&mut self, block: Block, value: &[u8]) {

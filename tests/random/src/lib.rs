@@ -1,0 +1,13 @@
+//! Seeded random GraphQL schemas and operations. They lean towards what is hard for a generator:
+//! awkward names, overlapping fragments, and fields that merge.
+
+mod damage;
+mod operation;
+mod schema;
+
+pub use damage::damage;
+pub use schema::Schema;
+
+fn pick<T: Clone>(rng: &mut fastrand::Rng, items: &[T]) -> T {
+    items[rng.usize(..items.len())].clone()
+}

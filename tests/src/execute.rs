@@ -1,0 +1,201 @@
+//! Random valid responses, made by executing an operation as a server would. It stands on
+//! apollo-compiler, and shares no code with the generator.
+
+use std::collections::HashMap;
+
+use apollo_compiler::ast::{self, Type};
+use apollo_compiler::executable::{Field, Selection, SelectionSet};
+use apollo_compiler::schema::ExtendedType;
+use apollo_compiler::validation::Valid;
+use apollo_compiler::{ExecutableDocument, Schema};
+use argo_runtime::{Bytes, GraphqlError, Map, Path, PathSegment, Response, Value};
+use fastrand::Rng;
+
+const TEXTS: [&str; 7] = [
+    "",
+    "Oslo",
+    "Ferry",
+    "Göteborg 港 🚢",
+    "a\0b \"q\"\n",
+    "fourteen bytes",
+    "a string too long to lie in place",
+];
+
+/// A response to the one operation of `document`, with errors at some of its nulls.
+pub fn response(
+    schema: &Valid<Schema>,
+    document: &Valid<ExecutableDocument>,
+    rng: &mut Rng,
+) -> Response<Value> {
+    let operation = document.operations.get(None).expect("one operation");
+    let switches =
+        operation.variables.iter().map(|variable| (variable.name.as_str(), rng.bool())).collect();
+    let mut executor =
+        Executor { schema, document, rng, switches, path: Vec::new(), errors: Vec::new() };
+    let data = executor.object(&operation.selection_set.ty, &[&operation.selection_set]);
+    let extensions = if executor.rng.usize(..4) == 0 {
+        [("cost", any_value(executor.rng, 2))].into_iter().collect()
+    } else {
+        Map::new()
+    };
+    Response { data: Some(data), errors: executor.errors, extensions }
+}
+
+/// Any value that JSON can hold.
+pub fn any_value(rng: &mut Rng, depth: usize) -> Value {
+    match rng.usize(..if depth == 0 { 5 } else { 7 }) {
+        0 => Value::Null,
+        1 => rng.bool().into(),
+        2 => integer(rng).into(),
+        3 => float(rng).into(),
+        4 => text(rng).into(),
+        5 => Value::List((0..rng.usize(..3)).map(|_| any_value(rng, depth - 1)).collect()),
+        _ => Value::Object(
+            TEXTS
+                .iter()
+                .skip(rng.usize(4..8))
+                .map(|&key| (key, any_value(rng, depth - 1)))
+                .collect(),
+        ),
+    }
+}
+
+/// An integer of any width.
+pub fn integer(rng: &mut Rng) -> i64 {
+    rng.i64(..) >> rng.u32(..64)
+}
+
+/// Any finite float.
+pub fn float(rng: &mut Rng) -> f64 {
+    Some(f64::from_bits(rng.u64(..))).filter(|float| float.is_finite() && rng.bool()).unwrap_or(3.0)
+}
+
+/// A string that is likely to repeat.
+pub fn text(rng: &mut Rng) -> String {
+    if rng.usize(..8) == 0 {
+        "é".repeat(rng.usize(..90))
+    } else {
+        TEXTS[rng.usize(..TEXTS.len())].into()
+    }
+}
+
+/// `len` bytes that are likely to repeat.
+pub fn bytes(rng: &mut Rng, len: usize) -> Value {
+    Bytes::from(vec![rng.u8(254..); len]).into()
+}
+
+struct Executor<'a> {
+    schema: &'a Schema,
+    document: &'a ExecutableDocument,
+    rng: &'a mut Rng,
+    switches: HashMap<&'a str, bool>,
+    path: Vec<PathSegment>,
+    errors: Vec<GraphqlError>,
+}
+
+impl<'a> Executor<'a> {
+    fn object(&mut self, ty: &str, sets: &[&'a SelectionSet]) -> Value {
+        let mut groups = Vec::new();
+        sets.iter().for_each(|set| self.collect(ty, set, &mut groups));
+        let entry = |fields: Vec<&'a Field>| {
+            let key = fields[0].response_key().as_str();
+            if fields[0].name == "__typename" {
+                return (key, ty.into());
+            }
+            let definition =
+                self.schema.type_field(ty, &fields[0].name).expect("the object has the field");
+            let sets: Vec<_> = fields.iter().map(|field| &field.selection_set).collect();
+            (key, self.below(key.into(), &definition.ty, &sets))
+        };
+        Value::Object(groups.into_iter().map(entry).collect())
+    }
+
+    fn collect(&self, ty: &str, set: &'a SelectionSet, groups: &mut Vec<Vec<&'a Field>>) {
+        for selection in
+            set.selections.iter().filter(|selection| self.is_included(selection.directives()))
+        {
+            let inner = match selection {
+                Selection::Field(field) => {
+                    match groups
+                        .iter_mut()
+                        .find(|group| group[0].response_key() == field.response_key())
+                    {
+                        Some(group) => group.push(field),
+                        None => groups.push(vec![field]),
+                    }
+                    continue;
+                }
+                Selection::InlineFragment(inline) => &inline.selection_set,
+                Selection::FragmentSpread(spread) => {
+                    &self.document.fragments[&spread.fragment_name].selection_set
+                }
+            };
+            if inner.ty == ty || self.schema.is_subtype(&inner.ty, ty) {
+                self.collect(ty, inner, groups);
+            }
+        }
+    }
+
+    fn is_included(&self, directives: &ast::DirectiveList) -> bool {
+        let value = |name| match &**directives.get(name)?.specified_argument_by_name("if")? {
+            ast::Value::Variable(variable) => Some(self.switches[variable.as_str()]),
+            literal => literal.to_bool(),
+        };
+        value("skip") != Some(true) && value("include") != Some(false)
+    }
+
+    fn below(&mut self, segment: PathSegment, ty: &Type, sets: &[&'a SelectionSet]) -> Value {
+        self.path.push(segment);
+        let value = if !ty.is_non_null() && self.rng.usize(..5) == 0 {
+            if self.rng.bool() {
+                self.errors.push(
+                    GraphqlError::new(text(self.rng))
+                        .with_path(Path::from(self.path.clone()))
+                        .with_location(1, 2),
+                );
+            }
+            Value::Null
+        } else if ty.is_list() {
+            Value::List(
+                (0..self.rng.usize(..3))
+                    .map(|index| self.below(index.into(), ty.item_type(), sets))
+                    .collect(),
+            )
+        } else {
+            self.named(ty.inner_named_type(), sets)
+        };
+        self.path.pop();
+        value
+    }
+
+    fn named(&mut self, name: &str, sets: &[&'a SelectionSet]) -> Value {
+        let (schema, rng) = (self.schema, &mut *self.rng);
+        match (&schema.types[name], name) {
+            (ExtendedType::Enum(ty), _) => ty
+                .values
+                .keys()
+                .nth(rng.usize(..=ty.values.len()))
+                .map_or("NEW_VALUE", |name| name.as_str())
+                .into(),
+            (ExtendedType::Scalar(_), "Int") => (integer(rng) as i32).into(),
+            (ExtendedType::Scalar(_), "Long") => integer(rng).into(),
+            (ExtendedType::Scalar(_), "Float") => float(rng).into(),
+            (ExtendedType::Scalar(_), "Boolean" | "Flag") => rng.bool().into(),
+            (ExtendedType::Scalar(_), "Blob") => {
+                let len = rng.usize(..3);
+                bytes(rng, len)
+            }
+            (ExtendedType::Scalar(_), "Digest") => bytes(rng, 3),
+            (ExtendedType::Scalar(_), "Json") => any_value(rng, 2),
+            (ExtendedType::Scalar(_), _) => text(rng).into(),
+            _ => {
+                let objects = schema.types.iter().filter(|(object, ty)| {
+                    ty.is_object() && (*object == name || schema.is_subtype(name, object))
+                });
+                let (object, _) =
+                    rng.choice(objects.collect::<Vec<_>>()).expect("the type has an object");
+                self.object(object, sets)
+            }
+        }
+    }
+}

@@ -1,0 +1,54 @@
+//! A generated operation with its types erased, so that suites can loop over many.
+
+use argo_runtime::{
+    DecodeError, DecodeOptions, EncodeOptions, Operation, Response, Value, WireSchema,
+};
+
+/// The functions of one generated operation.
+#[derive(Clone, Copy)]
+pub struct Generated {
+    /// Its `DOCUMENT`.
+    pub document: &'static str,
+    /// Its wire schema.
+    pub wire_schema: fn() -> &'static WireSchema,
+    /// Decodes a message, from a stream if the flag is set, to its canonical JSON.
+    pub decode: fn(&[u8], &DecodeOptions, bool) -> Result<Value, DecodeError>,
+    /// Reads JSON into the generated types and encodes it, to a stream if the flag is set.
+    pub encode: fn(&[u8], &EncodeOptions, bool) -> Vec<u8>,
+}
+
+impl Generated {
+    /// The functions of `O`.
+    pub const fn of<O: Operation>() -> Self {
+        Self {
+            document: O::DOCUMENT,
+            wire_schema: O::wire_schema,
+            decode: decode::<O>,
+            encode: encode::<O>,
+        }
+    }
+}
+
+fn decode<O: Operation>(
+    message: &[u8],
+    options: &DecodeOptions,
+    stream: bool,
+) -> Result<Value, DecodeError> {
+    let response =
+        if stream { O::decode_from(message, options) } else { O::decode_with(message, options) }?;
+    Ok(crate::canonical_of(&response))
+}
+
+fn encode<O: Operation>(json: &[u8], options: &EncodeOptions, stream: bool) -> Vec<u8> {
+    let response: Response<O::Data> = serde_json::from_slice(json).unwrap_or_else(|error| {
+        panic!("{error}\n{}\n{}", O::DOCUMENT, String::from_utf8_lossy(json))
+    });
+    let mut message = Vec::new();
+    let result = if stream {
+        O::encode_to(&response, &mut message, options)
+    } else {
+        O::encode_into(&response, &mut message, options)
+    };
+    result.unwrap_or_else(|error| panic!("{error}\n{}", O::DOCUMENT));
+    message
+}

@@ -1,0 +1,46 @@
+//! Our validation beside apollo-compiler's. `docs/graphql.md` lists where they differ on purpose.
+
+use apollo_compiler::ExecutableDocument;
+
+#[test]
+fn we_accept_and_reject_what_apollo_compiler_does() {
+    let rounds =
+        std::env::var("ARGO_DIFFERENTIAL_SCHEMAS").map_or(12, |count| count.parse().unwrap());
+    let (mut accepted, mut rejected, mut differences) = (0, 0, Vec::new());
+    for seed in 0..rounds {
+        let random = argo_random::Schema::new(seed);
+        let ours: argo_codegen::Schema = random.to_string().parse().unwrap();
+        let theirs =
+            apollo_compiler::Schema::parse_and_validate(random.to_string(), "schema").unwrap();
+        for number in (0..50).map(|number| seed << 32 | number << 8) {
+            let whole = random.operation("Random", number);
+            for document in (1..8)
+                .map(|round| argo_random::damage(&whole, number | round))
+                .chain([whole.clone()])
+            {
+                let our_verdict = ours.wire_schema(&document, None);
+                let their_verdict =
+                    ExecutableDocument::parse_and_validate(&theirs, &document, "operation");
+                match (our_verdict, their_verdict) {
+                    (Ok(_), Ok(_)) => accepted += 1,
+                    (Err(_), Err(_)) => rejected += 1,
+                    (Err(error), Ok(_)) => differences
+                        .push(format!("only we reject, schema {seed}: {document}\n{error}")),
+                    (Ok(_), Err(error)) => differences.push(format!(
+                        "only they reject, schema {seed}: {document}\n{}",
+                        error.errors.iter().next().unwrap().error
+                    )),
+                }
+            }
+        }
+    }
+    println!("{accepted} accepted and {rejected} rejected by both");
+    differences.sort_by_key(String::len);
+    assert!(
+        differences.is_empty(),
+        "{} differ; the shortest:\n\n{}",
+        differences.len(),
+        differences[..differences.len().min(12)].join("\n\n")
+    );
+    assert!(accepted > 500 && rejected > 500);
+}
