@@ -35,6 +35,8 @@ mod bytes;
 mod error;
 mod graphql_error;
 mod header;
+#[cfg(feature = "http")]
+pub mod http;
 pub mod inspect;
 mod interpreter;
 mod label;

@@ -24,11 +24,17 @@ fn we_accept_and_reject_what_apollo_compiler_does() {
                 match (our_verdict, their_verdict) {
                     (Ok(_), Ok(_)) => accepted += 1,
                     (Err(_), Err(_)) => rejected += 1,
+                    (Err(error), Ok(_)) if lacks_a_value(&error) => {}
+                    (Ok(_), Err(error))
+                        if error
+                            .errors
+                            .iter()
+                            .any(|it| is_description(&it.error.to_string(), &document)) => {}
                     (Err(error), Ok(_)) => differences
                         .push(format!("only we reject, schema {seed}: {document}\n{error}")),
                     (Ok(_), Err(error)) => differences.push(format!(
                         "only they reject, schema {seed}: {document}\n{}",
-                        error.errors.iter().next().unwrap().error
+                        error.errors
                     )),
                 }
             }
@@ -43,4 +49,16 @@ fn we_accept_and_reject_what_apollo_compiler_does() {
         differences[..differences.len().min(12)].join("\n\n")
     );
     assert!(accepted > 500 && rejected > 500);
+}
+
+/// apollo-compiler passes over an argument or input field that is a bare name.
+fn lacks_a_value(error: &argo_codegen::Error) -> bool {
+    error.diagnostics().iter().all(|it| it.message().starts_with("expected `:`"))
+}
+
+/// apollo-compiler predates descriptions on operations, fragments and variables.
+fn is_description(their_error: &str, document: &str) -> bool {
+    let described = ["query", "mutation", "subscription", "fragment", "$"]
+        .map(|next| format!("\"text\" {next}"));
+    their_error.starts_with("syntax error") && described.iter().any(|text| document.contains(text))
 }

@@ -92,6 +92,7 @@ pub(crate) fn generate<'a>(
         // The schema decides the names, sizes and prose that these lints judge.
         #[allow(dead_code, deprecated, unreachable_pub, unused_imports, private_interfaces)]
         #[allow(clippy::all, clippy::pedantic, clippy::nursery)]
+        #[rustfmt::skip]
         mod #wrapper {
             #contents
         }

@@ -21,6 +21,7 @@ impl Writer<'_> {
                 self.raw_varint(Block::INT, value);
             }
             View::UInt(value) => return Err(beyond_64_bits(value)),
+            View::Huge(value) => return Err(beyond_64_bits(value)),
             View::Float(value) => {
                 self.label(marker::FLOAT);
                 self.raw_float(Block::FLOAT, value)?;
@@ -59,7 +60,7 @@ impl Writer<'_> {
     }
 }
 
-pub(super) fn beyond_64_bits(value: u64) -> EncodeError {
+pub(super) fn beyond_64_bits(value: impl std::fmt::Display) -> EncodeError {
     EncodeError::new(
         EncodeErrorKind::OutOfRange,
         format!("{value} is beyond the 64 signed bits of an Argo integer"),

@@ -144,13 +144,14 @@ fn integer(view: &View<'_>) -> Result<i64, EncodeError> {
             Ok(value as i64)
         }
         View::UInt(value) => Err(beyond_64_bits(value)),
+        View::Huge(value) => Err(beyond_64_bits(value)),
         _ => Err(view.is_not("an integer")),
     }
 }
 
 fn float(view: &View<'_>) -> Result<f64, EncodeError> {
     match *view {
-        View::Float(value) => Ok(value),
+        View::Float(value) | View::Huge(value) => Ok(value),
         View::Int(value) => Ok(value as f64),
         View::UInt(value) => Ok(value as f64),
         _ => Err(view.is_not("a number")),

@@ -15,6 +15,7 @@ pub(crate) struct Tape<'a> {
     tokens: Vec<Token<'a>>,
     /// The strings that had escapes, end to end.
     unescaped: String,
+    has_huge_number: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -24,6 +25,7 @@ enum Token<'a> {
     Int(i64),
     UInt(u64),
     Float(f64),
+    Huge(f64),
     Plain(&'a str),
     Unescaped {
         start: usize,
@@ -47,13 +49,17 @@ impl<'a> Tape<'a> {
             |source| EncodeError::caused_by(EncodeErrorKind::InvalidJson, "invalid JSON", source);
         let text = simdutf8::compat::from_utf8(json).map_err(|error| invalid(error.into()))?;
         let text = text.strip_prefix('\u{feff}').unwrap_or(text);
-        let mut tape =
-            Self { tokens: Vec::with_capacity(text.len() / 16), unescaped: String::new() };
+        let mut tape = Self {
+            tokens: Vec::with_capacity(text.len() / 16),
+            unescaped: String::new(),
+            has_huge_number: false,
+        };
         let mut parser = serde_json::Deserializer::from_str(text);
         parser.disable_recursion_limit();
         let too_deep = Cell::new(false);
         let filler = Filler { tape: &mut tape, depth_left: max_depth, too_deep: &too_deep };
         match filler.deserialize(&mut parser).and_then(|()| parser.end()) {
+            Ok(()) if tape.has_huge_number => Ok(tape.with_huge_integers_marked(text)),
             Ok(()) => Ok(tape),
             Err(error) if too_deep.get() => {
                 let place = format!("at line {} column {}", error.line(), error.column());
@@ -64,6 +70,33 @@ impl<'a> Tape<'a> {
             }
             Err(error) => Err(invalid(error.into())),
         }
+    }
+
+    /// serde_json rounds an integer beyond 64 bits to a float. Only the text tells the two apart.
+    #[cold]
+    fn with_huge_integers_marked(mut self, text: &str) -> Self {
+        let (mut in_string, mut escaped) = (false, false);
+        let ends_number = |c: char| {
+            let was_in_string = in_string;
+            in_string ^= c == '"' && !escaped;
+            escaped = c == '\\' && !escaped;
+            was_in_string || !matches!(c, '0'..='9' | '-' | '+' | '.' | 'e' | 'E')
+        };
+        let literals =
+            text.split(ends_number).filter(|word| word.ends_with(|c: char| c.is_ascii_digit()));
+        let numbers = self
+            .tokens
+            .iter_mut()
+            .filter(|token| matches!(token, Token::Int(_) | Token::UInt(_) | Token::Float(_)));
+        for (token, literal) in numbers.zip(literals) {
+            if let Token::Float(value) = *token
+                && value != 0.0
+                && !literal.contains(['.', 'e', 'E'])
+            {
+                *token = Token::Huge(value);
+            }
+        }
+        self
     }
 
     pub fn root(&self) -> Cursor<'_> {
@@ -132,6 +165,7 @@ impl<'a> de::Visitor<'a> for Filler<'_, 'a> {
     }
 
     fn visit_f64<E>(self, value: f64) -> Result<(), E> {
+        self.tape.has_huge_number |= value.abs() >= i64::MAX as f64;
         self.push(Token::Float(value))
     }
 
@@ -194,6 +228,7 @@ impl<'a> Tree<'a> for Cursor<'a> {
             Token::Int(value) => View::Int(value),
             Token::UInt(value) => View::UInt(value),
             Token::Float(value) => View::Float(value),
+            Token::Huge(value) => View::Huge(value),
             Token::Plain(text) => View::String(text),
             Token::Unescaped { start, end } => View::String(&self.tape.unescaped[start..end]),
             Token::List { len, .. } => View::List(len),

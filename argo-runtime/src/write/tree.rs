@@ -1,5 +1,6 @@
 //! One view of the three kinds of value that the interpreter encodes from.
 
+use super::desc::beyond_64_bits;
 use crate::response::NOT_A_RESPONSE;
 use crate::{EncodeError, GraphqlError, Map, Response, Value};
 
@@ -9,6 +10,9 @@ pub(crate) enum View<'a> {
     Int(i64),
     UInt(u64),
     Float(f64),
+    /// An integer of JSON text that is beyond 64 bits, rounded.
+    #[cfg_attr(not(feature = "json"), allow(dead_code))]
+    Huge(f64),
     String(&'a str),
     Bytes(&'a [u8]),
     List(usize),
@@ -22,7 +26,7 @@ impl View<'_> {
             Self::Bool(value) => value.to_string(),
             Self::Int(value) => format!("the number {value}"),
             Self::UInt(value) => format!("the number {value}"),
-            Self::Float(value) => format!("the number {value:?}"),
+            Self::Float(value) | Self::Huge(value) => format!("the number {value:?}"),
             Self::String(_) => "a string".into(),
             Self::Bytes(_) => "a byte string".into(),
             Self::List(_) => "a list".into(),
@@ -49,7 +53,7 @@ pub(crate) trait Tree<'a>: Copy {
             View::Bool(value) => value.into(),
             View::Int(value) => value.into(),
             View::UInt(value) => value.into(),
-            View::Float(value) => value.into(),
+            View::Float(value) | View::Huge(value) => value.into(),
             View::String(text) => text.into(),
             View::Bytes(bytes) => Value::Bytes(bytes.into()),
             View::List(_) => Value::List(self.items().map(Self::to_value).collect()),
@@ -141,6 +145,9 @@ pub(crate) fn split_response<'a, T: Tree<'a>>(root: T) -> Result<Response<T>, En
         return Err(EncodeError::mismatch(NOT_A_RESPONSE));
     }
 
+    for (key, part) in [("errors", errors), ("extensions", extensions)] {
+        part.map_or(Ok(()), check_integers).map_err(|error| error.within(key))?;
+    }
     let errors = match errors.map(|errors| (errors, errors.view())) {
         None | Some((_, View::Null)) => Vec::new(),
         Some((errors, View::List(_))) => {
@@ -159,6 +166,19 @@ pub(crate) fn split_response<'a, T: Tree<'a>>(root: T) -> Result<Response<T>, En
         other => return Err(other.view().is_not("an object").within("extensions")),
     };
     Ok(Response { data, errors, extensions })
+}
+
+/// A [`Value`] could not show that an integer has been rounded.
+fn check_integers<'a>(value: impl Tree<'a>) -> Result<(), EncodeError> {
+    if let View::Huge(rounded) = value.view() {
+        return Err(beyond_64_bits(rounded));
+    }
+    for (index, item) in value.items().enumerate() {
+        check_integers(item).map_err(|error| error.within(index))?;
+    }
+    value
+        .entries()
+        .try_for_each(|(key, value)| check_integers(value).map_err(|error| error.within(key)))
 }
 
 pub(super) fn repeated_key(key: &str) -> EncodeError {

@@ -1,0 +1,14 @@
+//! The commands that run once and end.
+
+pub mod check;
+pub mod generate;
+pub mod inspect;
+pub mod introspect;
+pub mod size;
+pub mod transcode;
+pub mod wire;
+
+/// `1 byte`, `2 bytes`.
+fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}

@@ -1,0 +1,156 @@
+//! Reads an HTTP answer by its `Content-Type`.
+
+use std::fmt;
+use std::marker::PhantomData;
+
+use http::header::{CONTENT_ENCODING, CONTENT_TYPE};
+use http::{HeaderMap, StatusCode};
+
+use super::ClientErrorKind::{Decode, NotGraphql, TooLarge};
+use super::{ClientError, ClientOptions, MEDIA_TYPE};
+use crate::{DecodeOptions, Operation, Response};
+
+/// Reads an answer whose whole body is at hand, already decompressed.
+///
+/// # Errors
+/// If the body is not a GraphQL response to `O`, or is over the size limit. GraphQL errors on a
+/// 4xx or 5xx status are a response.
+pub fn read_response<O: Operation>(
+    response: &http::Response<impl AsRef<[u8]>>,
+    options: &ClientOptions,
+) -> Result<Response<O::Data>, ClientError> {
+    let reader = ResponseReader::<O>::new(response.status(), response.headers(), options);
+    let body = response.body().as_ref();
+    reader.check_size(body)?;
+    reader.read(body)
+}
+
+/// Reads an answer as its body arrives, so that the size limit holds before all of it is in memory.
+pub struct ResponseReader<O> {
+    status: StatusCode,
+    media_type: String,
+    encoding: Option<String>,
+    options: DecodeOptions,
+    body: Vec<u8>,
+    operation: PhantomData<fn() -> O>,
+}
+
+impl<O: Operation> ResponseReader<O> {
+    /// Starts from the head of the answer.
+    pub fn new(status: StatusCode, headers: &HeaderMap, options: &ClientOptions) -> Self {
+        let text = |name| {
+            headers
+                .get(name)
+                .map(|value| String::from_utf8_lossy(value.as_bytes()).to_ascii_lowercase())
+        };
+        Self {
+            status,
+            media_type: text(CONTENT_TYPE)
+                .unwrap_or_default()
+                .split(';')
+                .next()
+                .unwrap_or_default()
+                .trim()
+                .into(),
+            encoding: text(CONTENT_ENCODING).filter(|encoding| encoding != "identity"),
+            options: options.decode_options(),
+            body: Vec::new(),
+            operation: PhantomData,
+        }
+    }
+
+    /// Takes the next piece of the body, already decompressed.
+    ///
+    /// # Errors
+    /// If the body is now over the size limit.
+    pub fn push(&mut self, chunk: &[u8]) -> Result<(), ClientError> {
+        self.check_size(chunk)?;
+        self.body.extend_from_slice(chunk);
+        Ok(())
+    }
+
+    /// Decodes the body.
+    ///
+    /// # Errors
+    /// As [`read_response`].
+    pub fn finish(self) -> Result<Response<O::Data>, ClientError> {
+        self.read(&self.body)
+    }
+
+    fn check_size(&self, more: &[u8]) -> Result<(), ClientError> {
+        let limit = self.options.max_message_bytes;
+        if more.len() <= limit - self.body.len() {
+            return Ok(());
+        }
+        let message =
+            format!("the body is over the size limit of {limit} bytes (max_message_bytes)");
+        Err(ClientError::new(TooLarge, message).with_status(self.status))
+    }
+
+    fn read(&self, body: &[u8]) -> Result<Response<O::Data>, ClientError> {
+        let result = if self.media_type == MEDIA_TYPE {
+            O::decode_with(body, &self.options).map_err(|error| {
+                ClientError::caused_by(Decode, "cannot decode the Argo body", error)
+            })
+        } else {
+            self.read_json(body)
+        };
+        let result = match (result, &self.encoding) {
+            (Ok(response), _)
+                if self.status.is_success()
+                    || !response.errors.is_empty()
+                    || response.data.is_some() =>
+            {
+                Ok(response)
+            }
+            (Ok(_), _) => Err(self.not_graphql(body)),
+            (Err(_), Some(encoding)) => Err(ClientError::new(
+                NotGraphql,
+                format!(
+                    "the body is still compressed with {encoding:?}; turn on that decompression in the HTTP client"
+                ),
+            )),
+            (Err(error), None) => Err(error),
+        };
+        result.map_err(|error| error.with_status(self.status))
+    }
+
+    /// Servers label JSON in many ways, so any other body is tried as JSON.
+    fn read_json(&self, body: &[u8]) -> Result<Response<O::Data>, ClientError> {
+        let json = body.strip_prefix("\u{feff}".as_bytes()).unwrap_or(body);
+        serde_json::from_slice(json).map_err(|error| {
+            let is_graphql = match serde_json::from_slice::<Response<serde::de::IgnoredAny>>(json) {
+                Ok(_) => true,
+                Err(other) => {
+                    self.status.is_success()
+                        && self.media_type.ends_with("json")
+                        && !other.is_data()
+                }
+            };
+            if is_graphql {
+                ClientError::caused_by(Decode, "cannot decode the JSON body", error)
+            } else {
+                self.not_graphql(body)
+            }
+        })
+    }
+
+    fn not_graphql(&self, body: &[u8]) -> ClientError {
+        let what = match self.media_type.as_str() {
+            _ if body.is_empty() => "an empty body".into(),
+            "" => "a body with no Content-Type".into(),
+            other => format!("a body of type {other:?}"),
+        };
+        ClientError::new(NotGraphql, format!("expected a GraphQL response, found {what}"))
+            .with_body(body)
+    }
+}
+
+impl<O> fmt::Debug for ResponseReader<O> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("ResponseReader")
+            .field("status", &self.status)
+            .field("received", &self.body.len())
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,172 @@
+//! The wire schemas of the operations that requests name: registered, cached, or derived anew.
+
+use std::collections::HashMap;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use argo_codegen::{Error, Schema, Source};
+use argo_runtime::{Dialect, WireSchema};
+use lru::LruCache;
+use sha2::{Digest, Sha256};
+
+use crate::pass::Pass;
+use crate::request::Params;
+
+/// What an entry costs beside its schema: its key, its links and its slot in the table.
+const ENTRY_BYTES: usize = 512;
+
+/// The digest of a document's id and an operation's name, so that no key is a stranger's size.
+type Key = [u8; 32];
+
+type Entry = Result<Arc<Prepared>, Pass>;
+
+pub(crate) struct Prepared {
+    pub schema: WireSchema,
+    fingerprints: [String; 2],
+}
+
+impl Prepared {
+    fn new(schema: WireSchema) -> Arc<Self> {
+        let fingerprints =
+            [Dialect::Reference, Dialect::Erlang].map(|dialect| schema.fingerprint(dialect));
+        Arc::new(Self { schema, fingerprints })
+    }
+
+    pub fn fingerprint(&self, dialect: Dialect) -> &str {
+        &self.fingerprints[usize::from(dialect == Dialect::Erlang)]
+    }
+}
+
+#[derive(Clone)]
+pub(crate) struct Operations {
+    schema: Schema,
+    registered: HashMap<Key, Arc<Prepared>>,
+    cache: Arc<Mutex<Cache>>,
+}
+
+impl Operations {
+    pub fn new(schema: Schema, cache_bytes: usize) -> Self {
+        Self { schema, registered: HashMap::new(), cache: Cache::shared(cache_bytes) }
+    }
+
+    pub fn resize_cache(&mut self, bytes: usize) {
+        self.cache = Cache::shared(bytes);
+    }
+
+    pub fn cached_bytes(&self) -> usize {
+        self.cache().used
+    }
+
+    pub fn register(&mut self, id: Option<&str>, document: &str) -> Result<(), Error> {
+        let checked = self.schema.check([Source::new("<registered document>", document)])?;
+        if checked.operations().is_empty() {
+            checked.select(None)?;
+        }
+        let ids = [Some(sha256_hex(document)), id.map(normal_id)];
+        for operation in checked.operations() {
+            let prepared = Prepared::new(operation.wire_schema().clone());
+            let names = [operation.name()]
+                .into_iter()
+                .chain((checked.operations().len() == 1).then_some(None));
+            for name in names {
+                self.registered
+                    .extend(ids.iter().flatten().map(|id| (key(id, name), prepared.clone())));
+            }
+        }
+        Ok(())
+    }
+
+    pub fn find(&self, params: &Params) -> Entry {
+        let name = params.operation_name.as_deref();
+        let claimed = params.document_id.as_deref().map(normal_id);
+        let Some(query) = &params.query else {
+            let id = claimed.ok_or(Pass::new("not_graphql", "the request has no query"))?;
+            return self.known(&key(&id, name)).unwrap_or(Err(Pass::new(
+                "unknown_persisted_query",
+                "the layer has not seen its text",
+            )));
+        };
+        // The key is always our own hash of the text, so that no request can poison another's.
+        let id = sha256_hex(query);
+        let ours = key(&id, name);
+        if let Some(claimed) = claimed.filter(|claimed| *claimed != id) {
+            return match (self.registered.get(&key(&claimed, name)), self.registered.get(&ours)) {
+                (Some(by_id), Some(by_text)) if Arc::ptr_eq(by_id, by_text) => Ok(by_id.clone()),
+                _ => Err(Pass::new("ambiguous_request", "the hash is not that of the query")),
+            };
+        }
+        self.known(&ours).unwrap_or_else(|| {
+            let entry = self.schema.wire_schema(query, name).map(Prepared::new).map_err(|error| {
+                Pass::because(
+                    "invalid_query",
+                    error.diagnostics().first().map_or("", |first| first.message()),
+                )
+            });
+            self.cache().insert(ours, entry.clone());
+            entry
+        })
+    }
+
+    fn known(&self, key: &Key) -> Option<Entry> {
+        self.registered
+            .get(key)
+            .cloned()
+            .map(Ok)
+            .or_else(|| self.cache().entries.get(key).map(|(entry, _)| entry.clone()))
+    }
+
+    fn cache(&self) -> MutexGuard<'_, Cache> {
+        self.cache.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+struct Cache {
+    entries: LruCache<Key, (Entry, usize)>,
+    used: usize,
+    capacity: usize,
+}
+
+impl Cache {
+    fn shared(capacity: usize) -> Arc<Mutex<Self>> {
+        Arc::new(Mutex::new(Self { entries: LruCache::unbounded(), used: 0, capacity }))
+    }
+
+    fn insert(&mut self, key: Key, entry: Entry) {
+        let size = ENTRY_BYTES
+            + entry
+                .as_ref()
+                .map_or_else(|pass| pass.detail.len(), |prepared| prepared.schema.memory_size());
+        if size > self.capacity {
+            return;
+        }
+        self.used += size;
+        self.used -= self.entries.put(key, (entry, size)).map_or(0, |(_, replaced)| replaced);
+        while self.used > self.capacity {
+            let Some((_, (_, evicted))) = self.entries.pop_lru() else { break };
+            self.used -= evicted;
+        }
+    }
+}
+
+fn sha256_hex(text: &str) -> String {
+    let digit = |nibble: u8| char::from(b"0123456789abcdef"[usize::from(nibble)]);
+    Sha256::digest(text).iter().flat_map(|byte| [digit(byte >> 4), digit(byte & 15)]).collect()
+}
+
+/// A SHA-256 as [`sha256_hex`] writes it; any other id as it is.
+fn normal_id(id: &str) -> String {
+    let hash = id.strip_prefix("sha256:").unwrap_or(id);
+    if hash.len() == 64 && hash.bytes().all(|byte| byte.is_ascii_hexdigit()) {
+        hash.to_ascii_lowercase()
+    } else {
+        id.into()
+    }
+}
+
+fn key(id: &str, name: Option<&str>) -> Key {
+    Sha256::new()
+        .chain_update(id.len().to_le_bytes())
+        .chain_update(id)
+        .chain_update(name.unwrap_or_default())
+        .finalize()
+        .into()
+}

@@ -1,0 +1,94 @@
+//! Finds the operation that a GraphQL-over-HTTP request runs.
+
+use argo_runtime::{Map, Str, Value};
+use http::Method;
+use http::request::Parts;
+
+use crate::headers;
+use crate::pass::Pass;
+
+const KEYS: [&str; 4] = ["query", "operationName", "documentId", "extensions"];
+
+pub(crate) struct Params {
+    pub query: Option<Str>,
+    pub operation_name: Option<Str>,
+    /// The hash of a persisted query, or the id of a persisted document.
+    pub document_id: Option<Str>,
+}
+
+/// Where a request has its parameters.
+pub(crate) enum Form {
+    Url,
+    Json,
+    /// The body is the document, and the rest is in the URL.
+    Document,
+}
+
+pub(crate) fn form(parts: &Parts) -> Result<Form, Pass> {
+    if parts.method == Method::GET {
+        return Ok(Form::Url);
+    }
+    if headers::is_compressed(&parts.headers) {
+        return Err(Pass::new("compressed", "the request body is compressed"));
+    }
+    match headers::media_type(&parts.headers).as_deref() {
+        Some("application/json" | "application/graphql+json") => Ok(Form::Json),
+        Some("application/graphql") => Ok(Form::Document),
+        Some("multipart/form-data") => Err(Pass::new("upload", "the request is multipart")),
+        _ => Err(Pass::new("not_graphql", "the request body is not JSON in UTF-8")),
+    }
+}
+
+pub(crate) fn params(parts: &Parts, form: &Form, body: &[u8]) -> Result<Params, Pass> {
+    let not_graphql = |detail| Pass::new("not_graphql", detail);
+    let mut entries = Vec::new();
+    for (key, text) in form_urlencoded::parse(parts.uri.query().unwrap_or_default().as_bytes()) {
+        if key == "extensions" {
+            entries.push((
+                Str::from(key),
+                serde_json::from_str(&text).map_err(|_| not_graphql("`extensions` is not JSON"))?,
+            ));
+        } else if KEYS.contains(&&*key) {
+            entries.push((Str::from(key), Value::from(&*text)));
+        }
+    }
+    match form {
+        Form::Url => {}
+        Form::Document => {
+            let text = std::str::from_utf8(body)
+                .map_err(|_| not_graphql("the request body is not UTF-8"))?;
+            entries.push(("query".into(), text.into()));
+        }
+        // Servers differ on whether the URL or the body wins.
+        Form::Json if !entries.is_empty() => return Err(ambiguous()),
+        Form::Json if body.trim_ascii_start().starts_with(b"[") => {
+            return Err(Pass::new("batch", "the request is a list"));
+        }
+        Form::Json => {
+            let object: Map = serde_json::from_slice(body)
+                .map_err(|_| not_graphql("the request body is not a JSON object"))?;
+            entries.extend(object);
+        }
+    }
+
+    let [query, operation_name, document_id, extensions] = KEYS.map(|key| {
+        let mut values = entries.iter().filter(|(name, _)| name == key).map(|(_, value)| value);
+        let value = values.next().unwrap_or(&Value::Null);
+        if values.next().is_some() { Err(ambiguous()) } else { Ok(value) }
+    });
+    let text = |value: &Value| match value {
+        Value::Null => Ok(None),
+        Value::String(text) => Ok(Some(text.clone()).filter(|text| !text.is_empty())),
+        _ => Err(not_graphql("a parameter is not a string")),
+    };
+    let document_id =
+        match (text(document_id?)?, text(&extensions?["persistedQuery"]["sha256Hash"])?) {
+            (Some(_), Some(_)) => return Err(ambiguous()),
+            (id, hash) => id.or(hash),
+        };
+    Ok(Params { query: text(query?)?, operation_name: text(operation_name?)?, document_id })
+}
+
+fn ambiguous() -> Pass {
+    Pass::new("ambiguous_request", "the request names its operation in two places")
+}
