@@ -58,8 +58,19 @@ pub(crate) enum BadVarint {
 }
 
 /// The integer at the start of `bytes`, and its length.
-#[inline]
+#[inline(always)]
 pub(crate) fn read(bytes: &[u8]) -> Result<(i64, usize), BadVarint> {
+    match *bytes {
+        [low @ ..0x80, ..] => Ok((unzigzag(low.into()), 1)),
+        [low, high @ 1..0x80, ..] => {
+            Ok((unzigzag(u64::from(low & 0x7f) | u64::from(high) << 7), 2))
+        }
+        _ => read_long(bytes),
+    }
+}
+
+#[inline]
+fn read_long(bytes: &[u8]) -> Result<(i64, usize), BadVarint> {
     let mut raw = 0;
     for (index, &byte) in bytes.iter().take(MAX_VARINT_LEN).enumerate() {
         raw |= u64::from(byte & 0x7f) << (7 * index);

@@ -6,7 +6,7 @@ use super::careful::{Careful, Input};
 use super::raw::part_at;
 use super::{Read, Reader};
 use crate::DecodeErrorKind::{LeftOver, Mismatch};
-use crate::label::ABSENT_BYTE;
+use crate::label::{ABSENT_BYTE, ERROR_BYTE};
 use crate::wire::node::{Block, Layout};
 use crate::wire::tracker::Tracker;
 use crate::{
@@ -22,6 +22,9 @@ const STRINGS_KEPT_FROM_STREAM: usize = 1 << 20;
 
 /// How many items of a stream's list get room before they arrive.
 const TRUSTED_STREAM_LEN: usize = 256;
+
+/// Up to here, a look for backreferences costs less than the tables that it may save.
+const SHORT_CORE: usize = 64;
 
 const DISAGREE: &str = "so the writer's wire schema is not this one";
 
@@ -130,7 +133,7 @@ pub(super) fn require_self_describing(modes: Modes) -> Result<(), DecodeError> {
 
 impl Reader<'_> {
     /// Splits what follows the header into the blocks and the core.
-    #[inline]
+    #[inline(always)]
     fn find_core(&mut self, start: usize) -> Result<(), DecodeError> {
         self.pos = start;
         let mut offset = start;
@@ -138,6 +141,9 @@ impl Reader<'_> {
             let part = part_at(self.message, offset)?;
             if part.end == self.message.len() {
                 (self.unclaimed, self.pos) = (start..offset, part.start);
+                let could_refer_back = |byte: &u8| byte & 1 == 1 && *byte > ERROR_BYTE;
+                self.has_no_backreference =
+                    part.len() <= SHORT_CORE && !self.message[part].iter().any(could_refer_back);
                 break;
             }
             offset = part.end;

@@ -3,13 +3,16 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
+use super::block::{BlockReader, Strings};
 use super::{Failed, Read, Reader};
 use crate::DecodeErrorKind::{self, InvalidBackreference, InvalidString, Truncated};
 use crate::inspect::Meaning;
 use crate::label::{self, BadVarint, FIRST_BACKREFERENCE, MAX_VARINT_LEN};
+use crate::text::TextBlock;
 use crate::wire::node::Block;
 use crate::{Bytes, DecodeError, Modes, Str, Value, error};
 
+#[cold]
 pub(super) fn bad_varint(fault: &BadVarint, cut: impl Into<String>) -> DecodeError {
     match fault {
         BadVarint::Cut => DecodeError::new(Truncated, cut),
@@ -20,7 +23,7 @@ pub(super) fn bad_varint(fault: &BadVarint, cut: impl Into<String>) -> DecodeErr
 }
 
 /// Where the length-prefixed part at `offset` lies.
-#[inline]
+#[inline(always)]
 pub(super) fn part_at(message: &[u8], offset: usize) -> Result<Range<usize>, DecodeError> {
     let (len, prefix) =
         label::read(&message[offset..]).map_err(|fault| bad_varint(&fault, CUT).at(offset))?;
@@ -129,22 +132,46 @@ impl<'a> Reader<'a> {
             }
             let range = part_at(self.message, self.unclaimed.start)
                 .map_err(|error| self.fail_with(error))?;
-            self.unclaimed.start = range.end;
-            let bytes = &self.message[range];
-            let can_cut = for_text
-                && !self.modes.contains(Modes::NULL_TERMINATED_STRINGS)
-                && u32::try_from(bytes.len()).is_ok();
-            let dedupe = self.layout.blocks[block.0].dedupe;
-            let state = self.block(block);
-            (state.bytes, state.dedupe) = (Some(bytes), dedupe);
-            // A block that is not all text is read string by string, which finds the bad one.
-            state.text = can_cut.then(|| simdutf8::basic::from_utf8(bytes).ok()).flatten();
+            self.claim(block, range, for_text);
             if let Some(log) = self.log() {
                 log.claims.push(block.0);
             }
         }
         let rest = self.block(block).rest().unwrap_or_default();
         Ok((rest, self.offset_of(rest)))
+    }
+
+    /// Claims the next block for a new key, unless that needs any care.
+    #[inline(always)]
+    pub(super) fn open_quickly(
+        &mut self,
+        block: Block,
+        for_text: bool,
+    ) -> Option<&mut BlockReader<'a>> {
+        if self.careful.is_some() || self.unclaimed.is_empty() || self.block(block).bytes.is_some()
+        {
+            return None;
+        }
+        Some(self.claim(block, part_at(self.message, self.unclaimed.start).ok()?, for_text))
+    }
+
+    #[inline(always)]
+    fn claim(&mut self, block: Block, range: Range<usize>, for_text: bool) -> &mut BlockReader<'a> {
+        /// A guess that saves most blocks from growing their table.
+        const USUAL_STRING_LEN: usize = 12;
+        self.unclaimed.start = range.end;
+        let bytes = &self.message[range];
+        let can_cut = for_text && !self.modes.contains(Modes::NULL_TERMINATED_STRINGS);
+        let dedupe = can_cut && !self.has_no_backreference && self.layout.blocks[block.0].dedupe;
+        let labels_left = self.message.len() - self.offset();
+        let state = self.block(block);
+        state.bytes = Some(bytes);
+        // A block that is not all text is read string by string, which finds the bad one.
+        if can_cut && let Some(text) = TextBlock::new(bytes) {
+            let room = if dedupe { 4 + labels_left.min(bytes.len() / USUAL_STRING_LEN) } else { 0 };
+            state.strings = Some(Strings { text, seen: Vec::with_capacity(room) });
+        }
+        state
     }
 
     pub(super) fn offset_of(&self, part: &[u8]) -> usize {
@@ -246,10 +273,10 @@ impl<'a> Reader<'a> {
             }
             Labeled::Text(start, end) => {
                 let state = self.block(block);
-                let text = state.text.unwrap_or_default();
-                match Str::cut(text, &mut state.copy, start, end) {
+                let bytes = state.bytes.unwrap_or_default();
+                match state.strings.as_mut().and_then(|strings| strings.text.cut(start, end)) {
                     Some(string) => Ok(string),
-                    None => self.copy_string(&text.as_bytes()[start..end]),
+                    None => self.copy_string(&bytes[start..end]),
                 }
             }
             Labeled::Remembered(Value::String(string)) => Ok(string),
@@ -265,8 +292,8 @@ impl<'a> Reader<'a> {
                 bytes
             }
             Labeled::Text(start, end) => {
-                let text = self.block(block).text.unwrap_or_default();
-                self.copy_bytes(&text.as_bytes()[start..end])?
+                let bytes = self.block(block).bytes.unwrap_or_default();
+                self.copy_bytes(&bytes[start..end])?
             }
             Labeled::Remembered(Value::Bytes(bytes)) => bytes,
             Labeled::Remembered(other) => {
@@ -301,11 +328,9 @@ impl<'a> Reader<'a> {
         }
         let bytes = self.data(block, len)?;
         let state = self.block(block);
-        if state.text.is_none() {
-            return Ok(Labeled::New(bytes));
-        }
+        let Some(strings) = &mut state.strings else { return Ok(Labeled::New(bytes)) };
         let (start, end) = (state.pos - len, state.pos);
-        state.accept(0, start, end);
+        strings.remember(start, end);
         Ok(Labeled::Text(start, end))
     }
 
@@ -314,7 +339,9 @@ impl<'a> Reader<'a> {
             log.backreference = Some(label);
         }
         let index = usize::try_from(FIRST_BACKREFERENCE - label).unwrap_or(usize::MAX);
-        if let Some(&(start, end)) = self.block(block).seen.get(index) {
+        if let Some(&(start, end)) =
+            self.block(block).strings.as_ref().and_then(|strings| strings.seen.get(index))
+        {
             return Ok(Labeled::Text(start as usize, end as usize));
         }
         if let Some(value) = self.remembered.get(block.0).and_then(|values| values.get(index)) {

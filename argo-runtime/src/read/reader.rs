@@ -33,11 +33,13 @@ pub struct Reader<'a> {
     pub(super) message: &'a [u8],
     /// The blocks that no key has claimed yet, with their lengths.
     pub(super) unclaimed: Range<usize>,
-    /// For each block without `text`, the values that a backreference can name.
+    /// For each block without `strings`, the values that a backreference can name.
     pub(super) remembered: Vec<Vec<Value>>,
     pub(super) layout: &'a Layout,
     pub(super) options: &'a DecodeOptions,
     pub(super) modes: Modes,
+    /// The core is known to hold no backreference, so nothing need be remembered.
+    pub(super) has_no_backreference: bool,
     pub(super) error: Option<DecodeError>,
 }
 
@@ -67,6 +69,7 @@ impl<'a> Reader<'a> {
             layout,
             options,
             modes,
+            has_no_backreference: false,
             error: None,
         }
     }
@@ -101,7 +104,7 @@ impl<'a> Reader<'a> {
         found
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn boolean(&mut self) -> Read<bool> {
         match self.core.get(self.pos) {
             Some(&byte) if byte & !2 == 0 => {
@@ -120,6 +123,19 @@ impl<'a> Reader<'a> {
             self.pos = next;
             return Ok(string);
         }
+        self.string_opening(block)
+    }
+
+    /// The first string of each block comes here, which matters to a tiny message.
+    #[inline(never)]
+    fn string_opening(&mut self, block: Block) -> Read<Str> {
+        if let Some((label, next)) = self.short_label()
+            && let Some(string) =
+                self.open_quickly(block, true).and_then(|block| block.string(label))
+        {
+            self.pos = next;
+            return Ok(string);
+        }
         self.string_general(block)
     }
 
@@ -127,22 +143,19 @@ impl<'a> Reader<'a> {
     #[inline]
     pub(super) fn borrowed_string(&mut self, block: Block) -> Option<&'a str> {
         let (label, next) = self.short_label()?;
-        let block = self.block(block);
-        let (start, end) = block.locate(label)?;
-        let text = block.text?.get(start..end)?;
-        block.accept(label, start, end);
+        let text =
+            self.block(block).take(label, |block, start, end| block.text().get(start..end))?;
         self.pos = next;
         Some(text)
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn enumeration<T: Enumeration>(&mut self, block: Block) -> Read<T> {
         if let Some((label, next)) = self.short_label()
-            && let block = self.block(block)
-            && let Some((start, end)) = block.locate(label)
-            && let Some(value) = block.text.and_then(|text| T::known(text.get(start..end)?))
+            && let Some(value) = self
+                .block(block)
+                .take(label, |block, start, end| T::known(block.text().get(start..end)?))
         {
-            block.accept(label, start, end);
             self.pos = next;
             return Ok(value);
         }
@@ -151,7 +164,7 @@ impl<'a> Reader<'a> {
 
     #[cold]
     fn enumeration_general<T: Enumeration>(&mut self, block: Block) -> Read<T> {
-        let name = self.string_general(block)?;
+        let name = self.string_opening(block)?;
         Ok(T::known(&name).unwrap_or_else(|| T::unrecognized(name)))
     }
 
@@ -174,7 +187,16 @@ impl<'a> Reader<'a> {
             block.pos += len;
             return Ok(value);
         }
-        self.long_general(block)
+        self.long_opening(block)
+    }
+
+    #[inline(never)]
+    fn long_opening(&mut self, block: Block) -> Read<i64> {
+        if self.open_quickly(block, false).is_some() {
+            self.long(block)
+        } else {
+            self.long_general(block)
+        }
     }
 
     #[inline]
@@ -188,7 +210,16 @@ impl<'a> Reader<'a> {
             block.pos += bytes.len();
             return Ok(value);
         }
-        self.float_general(block)
+        self.float_opening(block)
+    }
+
+    #[inline(never)]
+    fn float_opening(&mut self, block: Block) -> Read<f64> {
+        if self.open_quickly(block, false).is_some() {
+            self.float(block)
+        } else {
+            self.float_general(block)
+        }
     }
 
     pub fn fixed<const N: usize>(&mut self, block: Block) -> Read<[u8; N]> {
@@ -216,7 +247,7 @@ impl<'a> Reader<'a> {
     pub fn string_as<T: Scalar<str>>(&mut self, block: Block) -> Read<T> {
         match self.borrowed_string(block) {
             Some(text) => self.convert(text),
-            None => self.string_general(block).and_then(|text| self.convert(text.as_str())),
+            None => self.string_opening(block).and_then(|text| self.convert(text.as_str())),
         }
     }
 
@@ -251,7 +282,7 @@ impl<'a> Reader<'a> {
     }
 
     /// Passes the label that says that an unlabeled value is there.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn present(&mut self) -> Read<&mut Self> {
         if !self.eat(PRESENT_BYTE) {
             self.present_general()?;
@@ -259,7 +290,7 @@ impl<'a> Reader<'a> {
         Ok(self)
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn is_null(&mut self) -> Read<bool> {
         match self.core.get(self.pos) {
             Some(&NULL_BYTE) => {
@@ -271,7 +302,7 @@ impl<'a> Reader<'a> {
         }
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn is_absent(&mut self) -> Read<bool> {
         match self.core.get(self.pos) {
             Some(&ABSENT_BYTE) => {
@@ -283,17 +314,17 @@ impl<'a> Reader<'a> {
         }
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn nullable<T>(&mut self, read: impl FnOnce(&mut Self) -> Read<T>) -> Read<Option<T>> {
         if self.is_null()? { Ok(None) } else { read(self).map(Some) }
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn omittable<T>(&mut self, read: impl FnOnce(&mut Self) -> Read<T>) -> Read<Option<T>> {
         if self.is_absent()? { Ok(None) } else { read(self).map(Some) }
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn maybe<T>(&mut self, read: impl FnOnce(&mut Self) -> Read<T>) -> Read<Maybe<T>> {
         if self.is_absent()? {
             Ok(Maybe::Absent)
@@ -356,7 +387,7 @@ impl<'a> Reader<'a> {
     }
 
     /// Reads the count of a list and pays for its items. A size of 0 means that they take no bytes.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn list_len(&mut self, item_size: usize) -> Read<usize> {
         if item_size > 0
             && let Some((label, next)) = self.short_label()

@@ -1,17 +1,21 @@
 //! [`Str`], the string type of decoded responses.
 
+mod raw;
+
 use std::borrow::{Borrow, Cow};
 use std::cmp::Ordering;
 use std::fmt;
 use std::hash::{Hash, Hasher};
 use std::ops::Deref;
 
-use arcstr::ArcStr;
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
+
+use raw::RawStr;
+pub(crate) use raw::TextBlock;
 
 /// An immutable string of 16 bytes that is cheap to decode and to clone.
 ///
-/// A short one is stored in place. A longer one is a reference-counted slice of one copy of its
+/// One of up to 15 bytes is stored in place. A longer one is a reference-counted slice of one copy of its
 /// block of the message, so it keeps that block alive: call [`Str::detach`] on a string that you
 /// keep long after the rest of its response.
 ///
@@ -24,89 +28,24 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 /// assert_eq!(String::from(name), "Oslo");
 /// ```
 #[derive(Clone)]
-pub struct Str(Repr);
-
-const INLINE: usize = 14;
-const MAX_SLICE: usize = (1 << 24) - 1;
-
-#[derive(Clone)]
-#[repr(u8)]
-enum Repr {
-    /// `bytes[..len]` is a whole `str`; what follows is arbitrary.
-    Inline {
-        len: u8,
-        bytes: [u8; INLINE],
-    },
-    Slice {
-        len: [u8; 3],
-        start: u32,
-        block: ArcStr,
-    },
-    Whole(ArcStr),
-}
+pub struct Str(RawStr);
 
 impl Str {
     /// The empty string.
     pub const fn new() -> Self {
-        Self(Repr::Inline { len: 0, bytes: [0; INLINE] })
+        Self(RawStr::EMPTY)
     }
 
     /// The text.
     #[inline]
     pub fn as_str(&self) -> &str {
-        match &self.0 {
-            Repr::Inline { len, bytes } => {
-                let text = &bytes[..usize::from(*len)];
-                debug_assert!(std::str::from_utf8(text).is_ok());
-                // SAFETY: `new`, `from` and `cut` are the only makers of `Inline`. Each fills
-                // `bytes[..len]` with all the bytes of a `&str`, and nothing mutates them.
-                #[allow(unsafe_code)]
-                unsafe {
-                    std::str::from_utf8_unchecked(text)
-                }
-            }
-            Repr::Slice { len: [a, b, c], start, block } => {
-                let len = u32::from_le_bytes([*a, *b, *c, 0]) as usize;
-                &block[*start as usize..*start as usize + len]
-            }
-            Repr::Whole(text) => text,
-        }
+        self.0.as_str()
     }
 
-    /// A copy that shares no memory with the message that this string came from.
+    /// A copy that shares no memory with the rest of the message that this string came from.
     #[must_use]
     pub fn detach(&self) -> Self {
-        match self.0 {
-            Repr::Slice { .. } => Self::from(self.as_str()),
-            _ => self.clone(),
-        }
-    }
-
-    /// `block[start..end]`, or `None` if that is out of range or splits a character.
-    ///
-    /// `copy` caches the copy of `block` that its long strings share.
-    #[inline]
-    pub(crate) fn cut(
-        block: &str,
-        copy: &mut Option<ArcStr>,
-        start: usize,
-        end: usize,
-    ) -> Option<Self> {
-        let text = block.get(start..end)?;
-        let len = text.len();
-        if len <= INLINE {
-            // A copy of fixed size is two moves; one of `len` bytes is a call.
-            return Some(match block.as_bytes()[start..].first_chunk() {
-                Some(&bytes) => Self(Repr::Inline { len: len as u8, bytes }),
-                None => Self::from(text),
-            });
-        }
-        let (Ok(start), ..=MAX_SLICE) = (u32::try_from(start), len) else {
-            return None;
-        };
-        let [a, b, c, _] = (len as u32).to_le_bytes();
-        let block = copy.get_or_insert_with(|| ArcStr::from(block)).clone();
-        Some(Self(Repr::Slice { len: [a, b, c], start, block }))
+        if self.0.is_part_of_a_block() { Self::from(self.as_str()) } else { self.clone() }
     }
 }
 
@@ -117,15 +56,9 @@ impl Default for Str {
 }
 
 impl From<&str> for Str {
+    #[inline]
     fn from(text: &str) -> Self {
-        let mut bytes = [0; INLINE];
-        match bytes.get_mut(..text.len()) {
-            Some(place) => {
-                place.copy_from_slice(text.as_bytes());
-                Self(Repr::Inline { len: text.len() as u8, bytes })
-            }
-            None => Self(Repr::Whole(text.into())),
-        }
+        Self(RawStr::copy_of(text))
     }
 }
 
@@ -278,23 +211,33 @@ impl<'de> Deserialize<'de> for Str {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Maybe;
 
     #[test]
-    fn wrappers_add_no_size() {
-        assert_eq!(size_of::<Maybe<Str>>(), 16);
+    fn an_option_adds_no_size() {
+        assert_eq!(size_of::<Option<Str>>(), 16);
     }
 
     #[test]
-    fn every_cut_agrees_with_str() {
-        let block = "Göteborg 港 🚢 and a tail of plain text é";
-        let mut copy = None;
-        for start in 0..block.len() + 2 {
-            for end in 0..block.len() + 2 {
-                let cut = Str::cut(block, &mut copy, start, end);
-                assert_eq!(cut.as_deref(), block.get(start..end));
-                assert_eq!(cut.as_ref().map(Str::detach), cut);
+    fn every_cut_agrees_with_str_and_outlives_its_block() {
+        let text = "Göteborg 港 🚢 and a tail of plain text é";
+        let ranges =
+            (0..text.len() + 2).flat_map(|start| (0..text.len() + 2).map(move |end| start..end));
+        let source = text.to_owned();
+        let mut block = TextBlock::new(source.as_bytes()).unwrap();
+        let cuts: Vec<_> =
+            ranges.map(|range| (block.cut(range.start, range.end), text.get(range))).collect();
+        drop(block);
+        drop(source);
+        std::thread::scope(|scope| {
+            for cuts in [cuts.clone(), cuts] {
+                scope.spawn(move || {
+                    for (cut, expected) in cuts {
+                        assert_eq!(cut.as_deref(), expected);
+                        assert_eq!(cut.as_ref().map(Str::detach).as_deref(), expected);
+                        assert_eq!(expected.map(Str::from), cut);
+                    }
+                });
             }
-        }
+        });
     }
 }
