@@ -59,13 +59,19 @@ fn main() {
     }
     if is_wanted("scale") {
         println!(
-            "\n| Scale | Message bytes | Decode ns/byte | Encode ns/byte | Decode peak/byte | Encode peak/byte |\n| --- | --: | --: | --: | --: | --: |"
+            "\nNanoseconds, and peak bytes of memory, for each byte of the Argo message:\n\n| Workload | Message bytes | Decode | Encode | serde_json decode | serde_json encode | One copy | Decode peak | Encode peak |\n| --- | --: | --: | --: | --: | --: | --: | --: | --: |"
         );
-        [200, 2_000, 25_000, 250_000]
-            .into_iter()
-            .for_each(|len| print_scale::<graphql::Union>("Union", &responses::union(len)));
+        [200, 2_000, 25_000, 250_000].into_iter().for_each(|len| {
+            print_scale::<graphql::Union, peers::union::Json0<String>>(
+                "Union",
+                &responses::union(len),
+            )
+        });
         [20, 200, 2_000, 20_000].into_iter().for_each(|len| {
-            print_scale::<graphql::Text>("Lookalikes", &responses::lookalikes(len))
+            print_scale::<graphql::Text, peers::text::Json0<String>>(
+                "Lookalikes",
+                &responses::lookalikes(len),
+            )
         });
     }
 }
@@ -122,21 +128,33 @@ fn print_targets(rails: &[Row], sponsors: &[Row]) {
     }
 }
 
-fn print_scale<O: Operation>(name: &str, json: &[u8]) {
+fn print_scale<O: Operation, Peer: serde::Serialize + serde::de::DeserializeOwned>(
+    name: &str,
+    json: &[u8],
+) {
     let response: Response<O::Data> = serde_json::from_slice(json).unwrap();
     let message = O::encode(&response).unwrap();
     assert!(O::decode(&message).unwrap() == response);
-    let samples = timing::compare(&mut [&mut || drop(black_box(O::decode(&message))), &mut || {
-        drop(black_box(O::encode(&response)))
-    }]);
+    let owned: peers::Envelope<Peer> = serde_json::from_slice(json).unwrap();
+    let samples = timing::compare(&mut [
+        &mut || drop(black_box(O::decode(&message))),
+        &mut || drop(black_box(O::encode(&response))),
+        &mut || drop(black_box(serde_json::from_slice::<peers::Envelope<Peer>>(json))),
+        &mut || drop(black_box(serde_json::to_vec(&owned))),
+        &mut || drop(black_box(message.clone())),
+    ]);
     // On a new thread, which has no buffers from an earlier message.
     let cold_peak = |work: &(dyn Fn() + Sync)| {
         std::thread::scope(|scope| scope.spawn(|| argo_meter::measure(work).1.peak).join().unwrap())
     };
     let len = message.len() as f64;
-    let [decode, encode] = [0, 1].map(|index| samples[index].micros * 1000.0 / len);
+    let [decode, encode, json_decode, json_encode, copy] =
+        [0, 1, 2, 3, 4].map(|index| samples[index].micros * 1000.0 / len);
     let peaks =
         [cold_peak(&|| drop(O::decode(&message))), cold_peak(&|| drop(O::encode(&response)))]
             .map(|peak| peak as f64 / len);
-    println!("| {name} | {len} | {decode:.3} | {encode:.3} | {:.1} | {:.1} |", peaks[0], peaks[1]);
+    println!(
+        "| {name} | {len} | {decode:.3} | {encode:.3} | {json_decode:.2} | {json_encode:.2} | {copy:.3} | {:.1} | {:.1} |",
+        peaks[0], peaks[1]
+    );
 }

@@ -1,7 +1,7 @@
 //! The state of one block while a message is read.
 
-use crate::Str;
 use crate::text::TextBlock;
+use crate::{Str, label};
 
 #[derive(Default)]
 pub(super) struct BlockReader<'a> {
@@ -47,6 +47,21 @@ impl<'a> BlockReader<'a> {
     #[inline(always)]
     pub fn string(&mut self, raw_label: usize) -> Option<Str> {
         self.take(raw_label, TextBlock::cut)
+    }
+
+    #[inline(always)]
+    pub fn varint(&mut self) -> Option<i64> {
+        let (value, len) = label::read(self.rest()?).ok()?;
+        self.pos += len;
+        Some(value)
+    }
+
+    #[inline(always)]
+    pub fn float(&mut self) -> Option<f64> {
+        let value = Some(f64::from_le_bytes(*self.rest()?.first_chunk()?))
+            .filter(|value| value.is_finite())?;
+        self.pos += size_of::<f64>();
+        Some(value)
     }
 
     #[inline(always)]

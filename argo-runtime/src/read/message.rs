@@ -10,8 +10,8 @@ use crate::label::{ABSENT_BYTE, ERROR_BYTE};
 use crate::wire::node::{Block, Layout};
 use crate::wire::tracker::Tracker;
 use crate::{
-    DecodeError, DecodeOptions, Dialect, EncodeOptions, Header, Modes, Response, Value, WireSchema,
-    write,
+    DecodeError, DecodeOptions, Dialect, EncodeOptions, GraphqlError, Header, Map, Modes, Response,
+    Value, WireSchema, write,
 };
 
 type ReadData<D> = fn(&mut Reader<'_>) -> Read<Option<D>>;
@@ -28,7 +28,7 @@ const SHORT_CORE: usize = 64;
 
 const DISAGREE: &str = "so the writer's wire schema is not this one";
 
-#[inline]
+#[inline(always)]
 pub(crate) fn from_slice<D>(
     message: &[u8],
     schema: &WireSchema,
@@ -136,42 +136,53 @@ impl Reader<'_> {
     #[inline(always)]
     fn find_core(&mut self, start: usize) -> Result<(), DecodeError> {
         self.pos = start;
-        let mut offset = start;
-        while !self.modes.contains(Modes::INLINE_EVERYTHING) {
-            let part = part_at(self.message, offset)?;
-            if part.end == self.message.len() {
-                (self.unclaimed, self.pos) = (start..offset, part.start);
-                let could_refer_back = |byte: &u8| byte & 1 == 1 && *byte > ERROR_BYTE;
-                self.has_no_backreference =
-                    part.len() <= SHORT_CORE && !self.message[part].iter().any(could_refer_back);
-                break;
-            }
-            offset = part.end;
+        if self.modes.contains(Modes::INLINE_EVERYTHING) {
+            return Ok(());
         }
+        let (message, mut offset) = (self.message, start);
+        let core = loop {
+            match part_at(message, offset)? {
+                part if part.end == message.len() => break part,
+                part => offset = part.end,
+            }
+        };
+        (self.unclaimed, self.pos) = (start..offset, core.start);
+        let could_refer_back = |byte: &u8| (byte & 1 == 1) & (*byte > ERROR_BYTE);
+        self.has_no_backreference =
+            core.len() <= SHORT_CORE && !message[core].iter().any(could_refer_back);
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn response<D>(&mut self, read_data: ReadData<D>) -> Read<Response<D>> {
         if let Some(careful) = &mut self.careful {
             careful.tracker = Some(Tracker::new(&self.layout.data));
         }
-        let mut response = Response { data: read_data(self)?, ..Response::default() };
-        let nothing_more: &[u8] = match self.options.dialect {
-            Dialect::Reference => &[ABSENT_BYTE],
-            Dialect::Erlang => &[ABSENT_BYTE, ABSENT_BYTE],
+        let data = read_data(self)?;
+        let is_all = match self.core[self.pos..] {
+            [ABSENT_BYTE] => self.options.dialect == Dialect::Reference,
+            [ABSENT_BYTE, ABSENT_BYTE] => self.options.dialect == Dialect::Erlang,
+            _ => false,
         };
-        if !self.core[self.pos..].iter().eq(nothing_more) {
-            if let Some(careful) = &mut self.careful {
-                careful.tracker = None;
-                response.errors = std::mem::take(&mut careful.inline_errors);
-            }
-            response.errors.append(&mut self.root_errors()?);
-            response.extensions = self.root_extensions()?;
-            self.core_is_spent()?;
+        if is_all {
+            self.blocks_are_spent()?;
+            return Ok(Response { data, ..Response::default() });
         }
+        let (errors, extensions) = self.after_data()?;
+        Ok(Response { data, errors, extensions })
+    }
+
+    fn after_data(&mut self) -> Read<(Vec<GraphqlError>, Map)> {
+        let mut errors = Vec::new();
+        if let Some(careful) = &mut self.careful {
+            careful.tracker = None;
+            errors = std::mem::take(&mut careful.inline_errors);
+        }
+        errors.append(&mut self.root_errors()?);
+        let extensions = self.root_extensions()?;
+        self.core_is_spent()?;
         self.blocks_are_spent()?;
-        Ok(response)
+        Ok((errors, extensions))
     }
 
     /// The response in any mode, from a careful reader.
@@ -197,7 +208,7 @@ impl Reader<'_> {
             schema,
             &data,
             &[],
-            &crate::Map::new(),
+            &Map::new(),
             write::Output::Buffer(&mut typed),
             &encode_options,
         )

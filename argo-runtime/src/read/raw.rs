@@ -25,6 +25,17 @@ pub(super) fn bad_varint(fault: &BadVarint, cut: impl Into<String>) -> DecodeErr
 /// Where the length-prefixed part at `offset` lies.
 #[inline(always)]
 pub(super) fn part_at(message: &[u8], offset: usize) -> Result<Range<usize>, DecodeError> {
+    if let Some(&byte) = message.get(offset)
+        && byte & 0x81 == 0
+        && let end = offset + 1 + usize::from(byte / 2)
+        && end <= message.len()
+    {
+        return Ok(offset + 1..end);
+    }
+    long_part_at(message, offset)
+}
+
+fn long_part_at(message: &[u8], offset: usize) -> Result<Range<usize>, DecodeError> {
     let (len, prefix) =
         label::read(&message[offset..]).map_err(|fault| bad_varint(&fault, CUT).at(offset))?;
     let start = offset + prefix;
@@ -167,7 +178,7 @@ impl<'a> Reader<'a> {
         let state = self.block(block);
         state.bytes = Some(bytes);
         // A block that is not all text is read string by string, which finds the bad one.
-        if can_cut && let Some(text) = TextBlock::new(bytes) {
+        if can_cut && let Some(text) = TextBlock::new(bytes, dedupe) {
             let room = if dedupe { 4 + labels_left.min(bytes.len() / USUAL_STRING_LEN) } else { 0 };
             state.strings = Some(Strings { text, seen: Vec::with_capacity(room) });
         }

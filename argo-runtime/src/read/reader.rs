@@ -1,10 +1,11 @@
 //! The calls that generated decoders make, with their fast paths.
 
+use std::mem::ManuallyDrop;
 use std::ops::Range;
 
 use super::block::BlockReader;
 use super::careful::Careful;
-use crate::label::{self, ABSENT_BYTE, ERROR_BYTE, NULL_BYTE, PRESENT_BYTE};
+use crate::label::{ABSENT_BYTE, ERROR_BYTE, NULL_BYTE, PRESENT_BYTE};
 use crate::scalar::Enumeration;
 use crate::wire::node::{Block, Layout};
 use crate::{Bytes, DecodeError, DecodeErrorKind, DecodeOptions, Maybe, Modes, Scalar, Str, Value};
@@ -115,7 +116,7 @@ impl<'a> Reader<'a> {
         }
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn string(&mut self, block: Block) -> Read<Str> {
         if let Some((label, next)) = self.short_label()
             && let Some(string) = self.block(block).string(label)
@@ -172,19 +173,17 @@ impl<'a> Reader<'a> {
         self.tracked(|reader| reader.raw_bytes(block))
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn int(&mut self, block: Block) -> Read<i32> {
         let value = self.long(block)?;
         i32::try_from(value).map_err(|_| self.int_out_of_range(value))
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn long(&mut self, block: Block) -> Read<i64> {
         if self.careful.is_none()
-            && let block = self.block(block)
-            && let Some(Ok((value, len))) = block.rest().map(label::read)
+            && let Some(value) = self.block(block).varint()
         {
-            block.pos += len;
             return Ok(value);
         }
         self.long_opening(block)
@@ -192,22 +191,17 @@ impl<'a> Reader<'a> {
 
     #[inline(never)]
     fn long_opening(&mut self, block: Block) -> Read<i64> {
-        if self.open_quickly(block, false).is_some() {
-            self.long(block)
-        } else {
-            self.long_general(block)
+        match self.open_quickly(block, false).and_then(BlockReader::varint) {
+            Some(value) => Ok(value),
+            None => self.long_general(block),
         }
     }
 
     #[inline]
     pub fn float(&mut self, block: Block) -> Read<f64> {
         if self.careful.is_none()
-            && let block = self.block(block)
-            && let Some(&bytes) = block.rest().and_then(<[u8]>::first_chunk)
-            && let value = f64::from_le_bytes(bytes)
-            && value.is_finite()
+            && let Some(value) = self.block(block).float()
         {
-            block.pos += bytes.len();
             return Ok(value);
         }
         self.float_opening(block)
@@ -215,10 +209,9 @@ impl<'a> Reader<'a> {
 
     #[inline(never)]
     fn float_opening(&mut self, block: Block) -> Read<f64> {
-        if self.open_quickly(block, false).is_some() {
-            self.float(block)
-        } else {
-            self.float_general(block)
+        match self.open_quickly(block, false).and_then(BlockReader::float) {
+            Some(value) => Ok(value),
+            None => self.float_general(block),
         }
     }
 
@@ -376,14 +369,43 @@ impl<'a> Reader<'a> {
         }
     }
 
-    #[inline]
+    /// The vector's address is never taken, not even to drop it, so it stays in registers and is
+    /// stored once, in its final place. A scalar that panics as it converts leaks the items.
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn list<T>(&mut self, mut read: impl FnMut(&mut Self) -> Read<T>) -> Read<Vec<T>> {
-        let len = self.list_len(size_of::<T>())?;
-        let mut items = Vec::with_capacity(len.min(self.trusted_len));
-        for _ in 0..len {
-            items.push(read(self)?);
+        #[cold]
+        #[inline(never)]
+        fn grown<T>(mut items: Vec<T>) -> Vec<T> {
+            items.reserve(1);
+            items
         }
-        Ok(items)
+
+        #[cold]
+        #[inline(never)]
+        fn discard<T>(items: Vec<T>) -> Failed {
+            drop(items);
+            Failed
+        }
+
+        let len = self.list_len(size_of::<T>())?;
+        if len == 0 {
+            return Ok(Vec::new());
+        }
+        let mut items = ManuallyDrop::new(Vec::with_capacity(len.min(self.trusted_len)));
+        for _ in 0..len {
+            if items.len() == items.capacity() {
+                items = ManuallyDrop::new(grown(ManuallyDrop::into_inner(items)));
+            }
+            match read(self) {
+                // There is always room, but the compiler must see that `push` will not grow.
+                Ok(item) if items.len() != items.capacity() => items.push(item),
+                failed => {
+                    std::mem::forget(failed);
+                    return Err(discard(ManuallyDrop::into_inner(items)));
+                }
+            }
+        }
+        Ok(ManuallyDrop::into_inner(items))
     }
 
     /// Reads the count of a list and pays for its items. A size of 0 means that they take no bytes.

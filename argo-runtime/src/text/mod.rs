@@ -223,7 +223,7 @@ mod tests {
         let ranges =
             (0..text.len() + 2).flat_map(|start| (0..text.len() + 2).map(move |end| start..end));
         let source = text.to_owned();
-        let mut block = TextBlock::new(source.as_bytes()).unwrap();
+        let mut block = TextBlock::new(source.as_bytes(), true).unwrap();
         let cuts: Vec<_> =
             ranges.map(|range| (block.cut(range.start, range.end), text.get(range))).collect();
         drop(block);

@@ -67,7 +67,7 @@ impl Header {
     #[inline]
     unsafe fn release(header: NonNull<Self>, share: usize) {
         // SAFETY: the caller's share keeps the header alive up to the subtraction. Whoever takes
-        // the count to zero is the last owner. The orderings are those of `Arc`.
+        // the last of the count is the last owner. The orderings are those of `Arc`.
         unsafe {
             if (*header.as_ptr()).count.fetch_sub(share, Ordering::Release) == share {
                 Self::free(header);
@@ -76,7 +76,21 @@ impl Header {
     }
 
     /// # Safety
-    /// The count of `header` must have just reached zero.
+    /// As [`Self::release`], for a share of 1.
+    #[inline(never)]
+    unsafe fn release_likely_last(header: NonNull<Self>) {
+        // SAFETY: nobody can add to a count that the caller owns all of.
+        unsafe {
+            if (*header.as_ptr()).count.load(Ordering::Relaxed) == 1 {
+                Self::free(header)
+            } else {
+                Self::release(header, 1)
+            }
+        }
+    }
+
+    /// # Safety
+    /// The caller must be the last owner of `header`.
     #[inline(never)]
     unsafe fn free(header: NonNull<Self>) {
         atomic::fence(Ordering::Acquire);
@@ -102,6 +116,11 @@ impl RawStr {
         if text.len() <= INLINE {
             return Self::in_place(gather(text.as_bytes()), text.len());
         }
+        Self::whole(text)
+    }
+
+    #[inline(never)]
+    fn whole(text: &str) -> Self {
         Self { head: Header::allocate(text, 1), tail: WHOLE }
     }
 
@@ -172,7 +191,13 @@ impl Drop for RawStr {
     fn drop(&mut self) {
         if !self.is_in_place() {
             // SAFETY: a shared string owns one of the count, and is not used again.
-            unsafe { Header::release(self.head, 1) }
+            unsafe {
+                if self.tail == WHOLE {
+                    Header::release_likely_last(self.head);
+                } else {
+                    Header::release(self.head, 1);
+                }
+            }
         }
     }
 }
@@ -185,19 +210,26 @@ pub(crate) struct TextBlock<'a> {
     /// that to each string saves an atomic operation.
     copy: Option<NonNull<Header>>,
     credit: usize,
+    is_worth_sharing: bool,
 }
 
 impl<'a> TextBlock<'a> {
     /// `None` if `bytes` is not UTF-8, or is too long for its ranges to be packed.
     #[inline]
-    pub fn new(bytes: &'a [u8]) -> Option<Self> {
-        let text = if bytes.len() < 64 && bytes.is_ascii() {
+    pub fn new(bytes: &'a [u8], may_repeat: bool) -> Option<Self> {
+        let is_short = bytes.len() < 64;
+        let text = if is_short && bytes.is_ascii() {
             // SAFETY: ASCII is UTF-8. This check is the quicker one for a short block.
             unsafe { str::from_utf8_unchecked(bytes) }
         } else {
             simdutf8::basic::from_utf8(bytes).ok()?
         };
-        (text.len() < u32::MAX as usize).then(|| Self { text, copy: None, credit: 0 })
+        (text.len() < u32::MAX as usize).then(|| Self {
+            text,
+            copy: None,
+            credit: 0,
+            is_worth_sharing: may_repeat || !is_short,
+        })
     }
 
     #[inline(always)]
@@ -216,6 +248,9 @@ impl<'a> TextBlock<'a> {
         }
         let head = match self.copy {
             Some(header) if self.credit > 1 => header,
+            _ if !self.is_worth_sharing => {
+                return Some(super::Str(RawStr::whole(self.text.get(start..end)?)));
+            }
             _ => self.copy_anew(),
         };
         self.credit -= 1;
@@ -227,7 +262,8 @@ impl<'a> TextBlock<'a> {
         const CREDIT: usize = isize::MAX as usize / 2;
         let header = Header::allocate(self.text, CREDIT);
         // This drops the old block, which gives up what is left of any earlier copy.
-        *self = Self { text: self.text, copy: Some(header), credit: CREDIT };
+        *self =
+            Self { text: self.text, copy: Some(header), credit: CREDIT, is_worth_sharing: true };
         header
     }
 }

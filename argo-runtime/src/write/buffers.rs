@@ -12,6 +12,11 @@ use crate::label;
 /// The most memory that a thread keeps between messages.
 const MAX_KEPT_BYTES: usize = 4 << 20;
 
+const MAX_KEPT_BLOCKS: usize = 64;
+
+/// A table that fills up at this size is likely to grow as large as the last one did.
+const LARGE_TABLE: usize = 4096;
+
 thread_local! {
     static SPARE: Cell<Option<Box<Buffers>>> = const { Cell::new(None) };
 }
@@ -45,19 +50,27 @@ impl Buffers {
     }
 
     pub fn put_back(mut self: Box<Self>) {
-        let mut kept = self.core.capacity() + size_of_val(self.blocks.as_slice());
+        let held = |block: &BlockWriter| {
+            size_of_val(block) + block.bytes.capacity() + block.seen.table.allocation_size()
+        };
+        if self.core.capacity() + self.blocks.iter().map(held).sum::<usize>() > MAX_KEPT_BYTES {
+            self.core = Vec::new();
+            self.blocks.truncate(MAX_KEPT_BLOCKS);
+            self.blocks.shrink_to_fit();
+            for block in &mut self.blocks {
+                let seen = Seen { table: HashTable::new(), last_len: block.seen.table.len() };
+                *block = BlockWriter { seen, ..BlockWriter::default() };
+            }
+        }
         self.core.clear();
         self.order.clear();
         for block in &mut self.blocks {
             block.bytes.clear();
             block.is_open = false;
             block.seen.clear();
-            kept += block.bytes.capacity() + block.seen.0.allocation_size();
         }
-        if kept <= MAX_KEPT_BYTES {
-            // This fails only while the thread ends, when there is no use for them.
-            let _ = SPARE.try_with(|spare| spare.set(Some(self)));
-        }
+        // This fails only while the thread ends, when there is no use for them.
+        let _ = SPARE.try_with(|spare| spare.set(Some(self)));
     }
 
     /// Appends the header, then the blocks and the core, each after its length.
@@ -80,7 +93,11 @@ impl Buffers {
 
 /// The values that one block has written in full. It points into the output, and copies nothing.
 #[derive(Default)]
-pub(super) struct Seen(HashTable<Written>);
+pub(super) struct Seen {
+    table: HashTable<Written>,
+    /// The size of the last table that was too large to keep.
+    last_len: usize,
+}
 
 struct Written {
     hash: u32,
@@ -108,8 +125,14 @@ impl Seen {
         let is_equal = |seen: &Written| {
             seen.hash == hash && output[seen.start as usize..][..seen.len as usize] == *value
         };
-        let number = self.0.len() as u32;
-        match self.0.entry(spread(hash), is_equal, |seen| spread(seen.hash)) {
+        if self.table.len() == self.table.capacity() && self.table.len() >= LARGE_TABLE {
+            self.table.reserve(
+                std::mem::take(&mut self.last_len).saturating_sub(self.table.len()),
+                |seen| spread(seen.hash),
+            );
+        }
+        let number = self.table.len() as u32;
+        match self.table.entry(spread(hash), is_equal, |seen| spread(seen.hash)) {
             Entry::Occupied(seen) => Some(seen.get().number),
             Entry::Vacant(place) => {
                 place.insert(Written { hash, start, len: value.len() as u32, number });
@@ -120,9 +143,9 @@ impl Seen {
 
     fn clear(&mut self) {
         // Clearing costs by capacity, which small messages should not pay for one large one.
-        if !self.0.is_empty() && self.0.capacity() > 1024.max(16 * self.0.len()) {
-            self.0 = HashTable::new();
+        if !self.table.is_empty() && self.table.capacity() > 1024.max(16 * self.table.len()) {
+            self.table = HashTable::new();
         }
-        self.0.clear();
+        self.table.clear();
     }
 }

@@ -35,7 +35,8 @@ pub(crate) fn encode_data<'t>(
     options: &EncodeOptions,
 ) -> Result<(), EncodeError> {
     let data = |writer: &mut Writer<'_>| {
-        if let Err(error) = (Encoder { writer, slots: Vec::new() }).value(&schema.layout.data, data)
+        if let Err(error) =
+            (Encoder { writer, slots: Vec::with_capacity(32) }).value(&schema.layout.data, data)
         {
             writer.error.get_or_insert(error.within("data"));
         }

@@ -50,7 +50,7 @@ impl<'a> Tape<'a> {
         let text = simdutf8::compat::from_utf8(json).map_err(|error| invalid(error.into()))?;
         let text = text.strip_prefix('\u{feff}').unwrap_or(text);
         let mut tape = Self {
-            tokens: Vec::with_capacity(text.len() / 16),
+            tokens: Vec::with_capacity(32 + text.len() / 16),
             unescaped: String::new(),
             has_huge_number: false,
         };
