@@ -2,12 +2,13 @@
 
 use std::io::{self, Read as _};
 
+use super::block::BlockReader;
 use super::careful::{Careful, Input};
 use super::raw::part_at;
 use super::{Read, Reader};
 use crate::DecodeErrorKind::{LeftOver, Mismatch};
 use crate::label::{ABSENT_BYTE, ERROR_BYTE};
-use crate::wire::node::{Block, Layout};
+use crate::wire::node::Layout;
 use crate::wire::tracker::Tracker;
 use crate::{
     DecodeError, DecodeOptions, Dialect, EncodeOptions, GraphqlError, Header, Map, Modes, Response,
@@ -251,29 +252,32 @@ impl Reader<'_> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn blocks_are_spent(&mut self) -> Read<()> {
-        for index in 0..self.layout.blocks.len() {
-            if let Some(rest @ [_, ..]) = self.block(Block(index)).rest() {
-                return Err(self.left_over(self.offset_of(rest), Some(index)));
-            }
+        let is_spent =
+            |block: &BlockReader<'_>| block.bytes.is_none_or(|bytes| block.pos == bytes.len());
+        if self.near.iter().all(is_spent)
+            && self.far.iter().all(is_spent)
+            && self.unclaimed.is_empty()
+        {
+            return Ok(());
         }
-        if self.unclaimed.is_empty() {
-            Ok(())
-        } else {
-            Err(self.left_over(self.unclaimed.start, None))
-        }
+        Err(self.left_over())
     }
 
     #[cold]
-    fn left_over(&mut self, offset: usize, block: Option<usize>) -> super::Failed {
-        self.mark(offset);
-        let what = match block {
-            Some(index) => {
-                format!("bytes are left over in the block `{}`", self.layout.blocks[index].key)
+    fn left_over(&mut self) -> super::Failed {
+        let blocks = self.near.iter().chain(&self.far).zip(&self.layout.blocks);
+        let unspent = blocks
+            .filter_map(|(block, key)| Some((block.rest()?, key)))
+            .find(|(rest, _)| !rest.is_empty());
+        let (offset, what) = match unspent {
+            Some((rest, block)) => {
+                (self.offset_of(rest), format!("bytes are left over in the block `{}`", block.key))
             }
-            None => "a block is left over".into(),
+            None => (self.unclaimed.start, "a block is left over".into()),
         };
+        self.mark(offset);
         self.fail(LeftOver, format!("{what}, {DISAGREE}"))
     }
 }

@@ -355,7 +355,8 @@ impl<'a> Reader<'a> {
         {
             return Ok(Labeled::Text(start as usize, end as usize));
         }
-        if let Some(value) = self.remembered.get(block.0).and_then(|values| values.get(index)) {
+        if let Some(value) = self.remembered.as_ref().and_then(|blocks| blocks[block.0].get(index))
+        {
             return Ok(Labeled::Remembered(value.clone()));
         }
         let key = self.key(block);
@@ -383,10 +384,9 @@ impl<'a> Reader<'a> {
             }
         }
         self.spend(size_of::<Value>())?;
-        if self.remembered.len() <= block.0 {
-            self.remembered.resize_with(block.0 + 1, Vec::new);
-        }
-        self.remembered[block.0].push(value());
+        self.remembered.get_or_insert_with(|| vec![Vec::new(); self.layout.blocks.len()].into())
+            [block.0]
+            .push(value());
         Ok(())
     }
 }

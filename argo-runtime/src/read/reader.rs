@@ -28,14 +28,14 @@ pub struct Reader<'a> {
     /// The most items that room is made for before they are read.
     pub(super) trusted_len: usize,
     pub(super) careful: Option<Box<Careful<'a>>>,
-    near: [BlockReader<'a>; NEAR_BLOCKS],
-    far: Vec<BlockReader<'a>>,
+    pub(super) near: [BlockReader<'a>; NEAR_BLOCKS],
+    pub(super) far: Vec<BlockReader<'a>>,
 
     pub(super) message: &'a [u8],
     /// The blocks that no key has claimed yet, with their lengths.
     pub(super) unclaimed: Range<usize>,
     /// For each block without `strings`, the values that a backreference can name.
-    pub(super) remembered: Vec<Vec<Value>>,
+    pub(super) remembered: Option<Box<[Vec<Value>]>>,
     pub(super) layout: &'a Layout,
     pub(super) options: &'a DecodeOptions,
     pub(super) modes: Modes,
@@ -66,7 +66,7 @@ impl<'a> Reader<'a> {
             far,
             message,
             unclaimed: 0..0,
-            remembered: Vec::new(),
+            remembered: None,
             layout,
             options,
             modes,

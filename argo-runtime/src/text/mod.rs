@@ -218,6 +218,18 @@ mod tests {
     }
 
     #[test]
+    fn a_block_with_one_bad_byte_anywhere_is_refused() {
+        for len in 1..80 {
+            assert!(TextBlock::new(&vec![b'a'; len], true).is_some());
+            for place in 0..len {
+                let mut bytes = vec![b'a'; len];
+                bytes[place] = 0x80;
+                assert!(TextBlock::new(&bytes, true).is_none(), "{place} of {len}");
+            }
+        }
+    }
+
+    #[test]
     fn every_cut_agrees_with_str_and_outlives_its_block() {
         let text = "Göteborg 港 🚢 and a tail of plain text é";
         let ranges =

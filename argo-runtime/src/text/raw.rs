@@ -75,16 +75,19 @@ impl Header {
         }
     }
 
+    /// Out of line, so that the drop of a response stays small. A last owner needs no atomic
+    /// write, but the look costs the others, so it is made only where it `is_likely_last`.
+    ///
     /// # Safety
     /// As [`Self::release`], for a share of 1.
     #[inline(never)]
-    unsafe fn release_likely_last(header: NonNull<Self>) {
+    unsafe fn release_one(header: NonNull<Self>, is_likely_last: bool) {
         // SAFETY: nobody can add to a count that the caller owns all of.
         unsafe {
-            if (*header.as_ptr()).count.load(Ordering::Relaxed) == 1 {
-                Self::free(header)
+            if is_likely_last && (*header.as_ptr()).count.load(Ordering::Relaxed) == 1 {
+                Self::free(header);
             } else {
-                Self::release(header, 1)
+                Self::release(header, 1);
             }
         }
     }
@@ -155,13 +158,13 @@ impl RawStr {
     }
 }
 
-/// Up to 16 bytes as a little-endian number, from loads that overlap instead of a copy.
-#[inline]
+/// Up to 15 bytes as a little-endian number, from loads that overlap instead of a copy.
+#[inline(always)]
 fn gather(bytes: &[u8]) -> u128 {
     let len = bytes.len();
     if let (Some(&low), Some(&high)) = (bytes.first_chunk(), bytes.last_chunk()) {
         u128::from(u64::from_le_bytes(low))
-            | u128::from(u64::from_le_bytes(high)) << (8 * (len - 8))
+            | u128::from(u64::from_le_bytes(high) >> 8 >> (8 * (15 - len))) << 64
     } else if let (Some(&low), Some(&high)) = (bytes.first_chunk(), bytes.last_chunk()) {
         (u64::from(u32::from_le_bytes(low))
             | u64::from(u32::from_le_bytes(high)) << (8 * (len - 4)))
@@ -169,6 +172,21 @@ fn gather(bytes: &[u8]) -> u128 {
     } else {
         bytes.iter().rfold(0, |number, &byte| number << 8 | u32::from(byte)).into()
     }
+}
+
+/// The standard library's goes byte by byte through a short slice.
+#[inline(always)]
+fn is_ascii(bytes: &[u8]) -> bool {
+    const HIGH_BITS: u64 = 0x8080_8080_8080_8080;
+    let all = match bytes.last_chunk() {
+        Some(&last) => bytes
+            .as_chunks()
+            .0
+            .iter()
+            .fold(u64::from_le_bytes(last), |all, &word| all | u64::from_le_bytes(word)),
+        None => gather(bytes) as u64,
+    };
+    all & HIGH_BITS == 0
 }
 
 impl Clone for RawStr {
@@ -191,13 +209,7 @@ impl Drop for RawStr {
     fn drop(&mut self) {
         if !self.is_in_place() {
             // SAFETY: a shared string owns one of the count, and is not used again.
-            unsafe {
-                if self.tail == WHOLE {
-                    Header::release_likely_last(self.head);
-                } else {
-                    Header::release(self.head, 1);
-                }
-            }
+            unsafe { Header::release_one(self.head, self.tail == WHOLE) }
         }
     }
 }
@@ -218,7 +230,7 @@ impl<'a> TextBlock<'a> {
     #[inline]
     pub fn new(bytes: &'a [u8], may_repeat: bool) -> Option<Self> {
         let is_short = bytes.len() < 64;
-        let text = if is_short && bytes.is_ascii() {
+        let text = if is_short && is_ascii(bytes) {
             // SAFETY: ASCII is UTF-8. This check is the quicker one for a short block.
             unsafe { str::from_utf8_unchecked(bytes) }
         } else {

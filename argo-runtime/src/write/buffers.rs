@@ -5,17 +5,11 @@ use std::hash::{BuildHasher, Hasher, RandomState};
 
 use foldhash::fast::SeedableRandomState;
 use hashbrown::HashTable;
-use hashbrown::hash_table::Entry;
 
 use crate::label;
 
 /// The most memory that a thread keeps between messages.
 const MAX_KEPT_BYTES: usize = 4 << 20;
-
-const MAX_KEPT_BLOCKS: usize = 64;
-
-/// A table that fills up at this size is likely to grow as large as the last one did.
-const LARGE_TABLE: usize = 4096;
 
 thread_local! {
     static SPARE: Cell<Option<Box<Buffers>>> = const { Cell::new(None) };
@@ -50,27 +44,19 @@ impl Buffers {
     }
 
     pub fn put_back(mut self: Box<Self>) {
-        let held = |block: &BlockWriter| {
-            size_of_val(block) + block.bytes.capacity() + block.seen.table.allocation_size()
-        };
-        if self.core.capacity() + self.blocks.iter().map(held).sum::<usize>() > MAX_KEPT_BYTES {
-            self.core = Vec::new();
-            self.blocks.truncate(MAX_KEPT_BLOCKS);
-            self.blocks.shrink_to_fit();
-            for block in &mut self.blocks {
-                let seen = Seen { table: HashTable::new(), last_len: block.seen.table.len() };
-                *block = BlockWriter { seen, ..BlockWriter::default() };
-            }
-        }
+        let mut kept = self.core.capacity() + size_of_val(self.blocks.as_slice());
         self.core.clear();
         self.order.clear();
         for block in &mut self.blocks {
             block.bytes.clear();
             block.is_open = false;
             block.seen.clear();
+            kept += block.bytes.capacity() + block.seen.allocation_size();
         }
-        // This fails only while the thread ends, when there is no use for them.
-        let _ = SPARE.try_with(|spare| spare.set(Some(self)));
+        if kept <= MAX_KEPT_BYTES {
+            // This fails only while the thread ends, when there is no use for them.
+            let _ = SPARE.try_with(|spare| spare.set(Some(self)));
+        }
     }
 
     /// Appends the header, then the blocks and the core, each after its length.
@@ -94,16 +80,15 @@ impl Buffers {
 /// The values that one block has written in full. It points into the output, and copies nothing.
 #[derive(Default)]
 pub(super) struct Seen {
-    table: HashTable<Written>,
-    /// The size of the last table that was too large to keep.
-    last_len: usize,
+    /// Only numbers, so that the table of a large message stays in the cache.
+    numbers: HashTable<u32>,
+    by_number: Vec<Written>,
 }
 
 struct Written {
     hash: u32,
     start: u32,
     len: u32,
-    number: u32,
 }
 
 impl Seen {
@@ -120,32 +105,49 @@ impl Seen {
         let mut state = hasher.build_hasher();
         state.write(value);
         let hash = state.finish() as u32;
-        // The table uses the low bits for the place, and the highest seven as a filter.
-        let spread = |hash: u32| u64::from(hash) << 32 | u64::from(hash);
-        let is_equal = |seen: &Written| {
+        let is_equal = |&number: &u32| {
+            let seen = &self.by_number[number as usize];
             seen.hash == hash && output[seen.start as usize..][..seen.len as usize] == *value
         };
-        if self.table.len() == self.table.capacity() && self.table.len() >= LARGE_TABLE {
-            self.table.reserve(
-                std::mem::take(&mut self.last_len).saturating_sub(self.table.len()),
-                |seen| spread(seen.hash),
-            );
+        if let Some(&number) = self.numbers.find(spread(hash), is_equal) {
+            return Some(number);
         }
-        let number = self.table.len() as u32;
-        match self.table.entry(spread(hash), is_equal, |seen| spread(seen.hash)) {
-            Entry::Occupied(seen) => Some(seen.get().number),
-            Entry::Vacant(place) => {
-                place.insert(Written { hash, start, len: value.len() as u32, number });
-                None
-            }
+        if self.numbers.len() == self.numbers.capacity() {
+            self.grow();
+        }
+        self.numbers.insert_unique(spread(hash), self.by_number.len() as u32, |_| 0);
+        self.by_number.push(Written { hash, start, len: value.len() as u32 });
+        None
+    }
+
+    /// Refills a larger table from the list, which is read in order. It always leaves room, so the
+    /// table never needs the hash of an entry for itself.
+    #[cold]
+    fn grow(&mut self) {
+        self.numbers = HashTable::with_capacity(16.max(4 * self.by_number.len()));
+        for (number, seen) in (0..).zip(&self.by_number) {
+            self.numbers.insert_unique(spread(seen.hash), number, |_| 0);
         }
     }
 
-    fn clear(&mut self) {
-        // Clearing costs by capacity, which small messages should not pay for one large one.
-        if !self.table.is_empty() && self.table.capacity() > 1024.max(16 * self.table.len()) {
-            self.table = HashTable::new();
-        }
-        self.table.clear();
+    fn allocation_size(&self) -> usize {
+        self.numbers.allocation_size() + self.by_number.capacity() * size_of::<Written>()
     }
+
+    fn clear(&mut self) {
+        if self.by_number.is_empty() {
+            return;
+        }
+        // Clearing costs by capacity, which small messages should not pay for one large one.
+        if self.numbers.capacity() > 1024.max(32 * self.by_number.len()) {
+            self.numbers = HashTable::new();
+        }
+        self.numbers.clear();
+        self.by_number.clear();
+    }
+}
+
+/// The table uses the low bits for the place, and the highest seven as a filter.
+fn spread(hash: u32) -> u64 {
+    u64::from(hash) << 32 | u64::from(hash)
 }
