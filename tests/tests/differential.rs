@@ -58,7 +58,12 @@ fn lacks_a_value(error: &argo_codegen::Error) -> bool {
 
 /// apollo-compiler predates descriptions on operations, fragments and variables.
 fn is_description(their_error: &str, document: &str) -> bool {
-    let described = ["query", "mutation", "subscription", "fragment", "$"]
-        .map(|next| format!("\"text\" {next}"));
-    their_error.starts_with("syntax error") && described.iter().any(|text| document.contains(text))
+    let words: Vec<_> = document.split(' ').collect();
+    let can_be_described = |word: &str| {
+        ["query", "mutation", "subscription", "fragment", "$"]
+            .iter()
+            .any(|start| word.starts_with(start))
+    };
+    their_error.starts_with("syntax error")
+        && words.windows(2).any(|pair| pair[0].starts_with('"') && can_be_described(pair[1]))
 }

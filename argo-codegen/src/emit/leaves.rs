@@ -222,11 +222,11 @@ pub(super) fn field_type(
     form: Option<TokenStream>,
 ) -> (TokenStream, TokenStream) {
     // A form nests as its type does, in a scope where nothing is shadowed.
-    let nest = if may_be_absent { non_null } else { wrapped };
-    let form = form.map(|form| nest(&Module::default(), ty, &form)).map(|form| quote!(<#form>));
-    let value = nest(module, ty, inner);
+    let form = form.map(|form| non_null(&Module::default(), ty, &form)).map(|form| quote!(<#form>));
+    let value = non_null(module, ty, inner);
     match (may_be_absent, ty.is_non_null()) {
-        (false, _) => (value, quote!(Required #form)),
+        (false, true) => (value, quote!(Required #form)),
+        (false, false) => (module.option(&value), quote!(Nullable #form)),
         (true, true) => (module.option(&value), quote!(Conditional #form)),
         (true, false) => (module.maybe(&value), quote!(Optional #form)),
     }

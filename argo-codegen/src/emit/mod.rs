@@ -87,7 +87,7 @@ pub(crate) fn generate<'a>(
     let (visibility, contents) = (&options.visibility, modules.into_tokens());
     Ok(quote! {
         #[allow(unused_imports)]
-        #visibility use self::#wrapper::*;
+        #visibility use #wrapper::*;
 
         // The schema decides the names, sizes and prose that these lints judge.
         #[allow(dead_code, deprecated, unreachable_pub, unused_imports, private_interfaces)]

@@ -108,6 +108,9 @@ impl<'a> Bridge<'a> {
         let mut options: Vec<_> =
             listed.split(", ").flat_map(|part| part.split(" or ")).filter_map(reword).collect();
         options.dedup();
+        if options.iter().any(|option| option == "`null`") {
+            return self.tokens.expected(index, "a value");
+        }
         match options.split_last() {
             None => self.tokens.expected(index, "something else"),
             Some((only, [])) => self.tokens.expected(index, only),

@@ -119,19 +119,24 @@ impl<O: Operation> ResponseReader<O> {
     fn read_json(&self, body: &[u8]) -> Result<Response<O::Data>, ClientError> {
         let json = body.strip_prefix("\u{feff}".as_bytes()).unwrap_or(body);
         serde_json::from_slice(json).map_err(|error| {
-            let is_graphql = match serde_json::from_slice::<Response<serde::de::IgnoredAny>>(json) {
-                Ok(_) => true,
-                Err(other) => {
-                    self.status.is_success()
-                        && self.media_type.ends_with("json")
-                        && !other.is_data()
+            let context = match serde_json::from_slice::<Response<serde::de::IgnoredAny>>(json) {
+                // The server's own errors usually say why its data is not whole.
+                Ok(response) if !response.errors.is_empty() => {
+                    format!(
+                        "the server reports {:?}, and its JSON data does not fit",
+                        response.errors[0].to_string()
+                    )
                 }
+                Err(other)
+                    if other.is_data()
+                        || !self.status.is_success()
+                        || !self.media_type.ends_with("json") =>
+                {
+                    return self.not_graphql(body);
+                }
+                _ => "cannot decode the JSON body".into(),
             };
-            if is_graphql {
-                ClientError::caused_by(Decode, "cannot decode the JSON body", error)
-            } else {
-                self.not_graphql(body)
-            }
+            ClientError::caused_by(Decode, &context, error)
         })
     }
 

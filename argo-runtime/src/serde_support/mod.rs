@@ -22,7 +22,7 @@ pub mod prelude {
 
     pub use super::form::Via;
     pub use super::object::{
-        Conditional, Field, Object, Optional, Required, next_key, no_more_keys, only_key,
+        Conditional, Field, Nullable, Object, Optional, Required, next_key, no_more_keys, only_key,
         unknown_key,
     };
     pub use crate::Value;

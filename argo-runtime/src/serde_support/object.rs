@@ -113,6 +113,10 @@ pub trait Field<T> {
 /// A key that is always there.
 pub struct Required<F = Plain>(PhantomData<F>);
 
+/// An `Option` that is `None` for null. A missing key counts as null too: async-graphql leaves
+/// out a field that failed.
+pub struct Nullable<F = Plain>(PhantomData<F>);
+
 /// An `Option` that is `None` when the key is missing.
 pub struct Conditional<F = Plain>(PhantomData<F>);
 
@@ -130,6 +134,24 @@ impl<F: Form<T>, T> Field<T> for Required<F> {
 
     fn absent() -> Option<T> {
         None
+    }
+}
+
+impl<F: Form<T>, T> Field<Option<T>> for Nullable<F> {
+    fn read<'de, A: MapAccess<'de>>(map: &mut A) -> Result<Option<T>, A::Error> {
+        Required::<Option<F>>::read(map)
+    }
+
+    fn write<M: SerializeMap>(
+        value: &Option<T>,
+        key: &'static str,
+        map: &mut M,
+    ) -> Result<(), M::Error> {
+        Required::<Option<F>>::write(value, key, map)
+    }
+
+    fn absent() -> Option<Option<T>> {
+        Some(None)
     }
 }
 

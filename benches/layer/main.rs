@@ -1,0 +1,111 @@
+//! The server layer under a bounded load, called in process so that the network is not measured.
+
+#[allow(dead_code)]
+#[path = "../codecs/responses.rs"]
+mod responses;
+#[path = "../codecs/timing.rs"]
+mod timing;
+
+use std::convert::Infallible;
+use std::task::{Context, Poll, Waker};
+
+use argo_server::{ArgoLayer, Schema};
+use bytes::Bytes;
+use http::{Request, Response};
+use http_body_util::Full;
+use tower::{Layer, ServiceExt};
+
+const QUERIES: usize = 100_000;
+const STEP: usize = 10_000;
+
+fn main() {
+    if std::env::args().skip(1).any(|argument| !argument.starts_with('-') && argument != "layer") {
+        return;
+    }
+    let schema: Schema = include_str!("../graphql/schema.graphql").parse().unwrap();
+    println!(
+        "\n| Request | JSON bytes | µs, JSON client | µs, Argo client | µs, first use | Allocations |\n| --- | --: | --: | --: | --: | --: |"
+    );
+    #[cfg(github)]
+    for name in ["Rails", "Sponsors"] {
+        let read = |file: &str| {
+            std::fs::read_to_string(format!("{}/{file}", env!("GITHUB_VECTORS"))).unwrap()
+        };
+        let json =
+            serde_json::from_str::<argo_runtime::Value>(&read(&format!("{name}.json"))).unwrap();
+        print_cost(
+            name,
+            read("schema.graphql").parse().unwrap(),
+            &read(&format!("{name}.graphql")),
+            serde_json::to_vec(&json).unwrap(),
+        );
+    }
+    let union = include_str!("../graphql/operations.graphql").split("\n\n").last().unwrap();
+    print_cost("Union", schema.clone(), union, responses::union(1000));
+    print_memory(schema);
+}
+
+/// Says whether the answer is Argo.
+fn call(layer: &ArgoLayer, accept: &str, request: &Bytes, answer: &Bytes) -> bool {
+    let answer = answer.clone();
+    let server = tower::service_fn(move |_| {
+        std::future::ready(Ok::<_, Infallible>(
+            Response::builder()
+                .header("content-type", "application/json")
+                .body(Full::new(answer.clone()))
+                .unwrap(),
+        ))
+    });
+    let request = Request::post("/")
+        .header("accept", accept)
+        .header("content-type", "application/json")
+        .body(Full::new(request.clone()));
+    match std::pin::pin!(layer.layer(server).oneshot(request.unwrap()))
+        .poll(&mut Context::from_waker(Waker::noop()))
+    {
+        Poll::Ready(Ok(response)) => response.headers()["content-type"] == "application/argo",
+        Poll::Pending => unreachable!("nothing here waits"),
+    }
+}
+
+fn body(query: &str) -> Bytes {
+    serde_json::json!({ "query": query }).to_string().into()
+}
+
+fn print_cost(name: &str, schema: Schema, query: &str, answer: Vec<u8>) {
+    let (request, answer) = (body(query), Bytes::from(answer));
+    let (layer, forgetful) =
+        (ArgoLayer::new(schema.clone()), ArgoLayer::new(schema).cache_bytes(0));
+    let samples = timing::compare(&mut [
+        &mut || assert!(!call(&layer, "application/json", &request, &answer)),
+        &mut || assert!(call(&layer, "application/argo", &request, &answer)),
+        &mut || assert!(call(&forgetful, "application/argo", &request, &answer)),
+    ]);
+    let [json, argo, first] = [0, 1, 2].map(|index| samples[index].micros);
+    println!(
+        "| {name} | {} | {json:.1} | {argo:.0} | {first:.0} | {} |",
+        answer.len(),
+        samples[1].usage.allocations
+    );
+}
+
+fn print_memory(schema: Schema) {
+    println!("\n| Distinct queries | Heap bytes held | Cache's own count |\n| --: | --: | --: |");
+    let layer = ArgoLayer::new(schema);
+    let (mut held, mut when_full) = (0, 0);
+    for first in (0..QUERIES).step_by(STEP) {
+        let ((), usage) = argo_meter::measure(|| {
+            for number in first..first + STEP {
+                let request =
+                    body(&format!("{{ v{number}: viewer {{ id login unread isAdmin }} }}"));
+                assert!(call(&layer, "application/argo", &request, &format!(r#"{{"data":{{"v{number}":{{"id":"1","login":"a","unread":0,"isAdmin":true}}}}}}"#).into()));
+            }
+        });
+        held += usage.kept;
+        if first < QUERIES / 2 {
+            when_full = held;
+        }
+        println!("| {} | {held} | {} |", first + STEP, layer.cached_bytes());
+    }
+    assert!(held <= when_full + when_full / 20, "memory grows with the number of queries");
+}

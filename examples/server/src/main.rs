@@ -1,0 +1,44 @@
+//! Starts a server on loopback, calls it with a generated client, and ends.
+
+mod service;
+
+use argo_runtime::Operation;
+use argo_runtime::http::{ClientOptions, SendOperation, build_request};
+
+argo_macros::argo_query!(schema = "graphql/schema.graphql", query = "graphql/fleet.graphql");
+
+type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error>>;
+
+#[tokio::main]
+async fn main() -> Result {
+    let listener = tokio::net::TcpListener::bind("127.0.0.1:0").await?;
+    let url = format!("http://{}/graphql", listener.local_addr()?);
+    tokio::spawn(axum::serve(listener, service::app()?).into_future());
+
+    let client = reqwest::Client::builder().no_proxy().build()?;
+    let request = Fleet::request(fleet::Variables { first: 200 });
+    let data = client.post(&url).send_operation(&request).await?.into_result()?;
+    println!("{} vessels; the first is {:?}\n", data.vessels.len(), data.vessels[0]);
+
+    println!("{:<18}{:>8}{:>8}", "bytes received", "plain", "brotli");
+    for options in [ClientOptions::new(), ClientOptions::new().json_only(true)] {
+        let (media_type, plain) =
+            received(build_request(&url, &request, &options)?, "identity").await?;
+        let (_, brotli) = received(build_request(&url, &request, &options)?, "br").await?;
+        println!("{media_type:<18}{plain:>8}{brotli:>8}");
+    }
+    Ok(())
+}
+
+/// The media type and the size of the body as it crosses the network.
+async fn received(
+    request: axum::http::Request<Vec<u8>>,
+    encoding: &str,
+) -> Result<(String, usize)> {
+    let client = reqwest::Client::builder().no_proxy().no_brotli().build()?;
+    let answer = reqwest::RequestBuilder::from_parts(client, request.try_into()?)
+        .header("accept-encoding", encoding)
+        .send()
+        .await?;
+    Ok((answer.headers()["content-type"].to_str()?.into(), answer.bytes().await?.len()))
+}

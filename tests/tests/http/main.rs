@@ -1,0 +1,8 @@
+//! The client and the layer, end to end over loopback sockets.
+
+mod client;
+mod drift;
+mod negotiation;
+mod pass_through;
+mod persisted;
+mod support;

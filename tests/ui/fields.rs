@@ -1,0 +1,26 @@
+argo_macros::argo_query!(
+    schema_source = "
+        type Query { port(id: ID!, near: Point): Port  vessels(status: Status, by: By, first: Int): [Vessel!]! }
+        type Subscription { arrived: Vessel  left: Vessel }
+        type Port { name: String!  depth: Float  pilot: Port }
+        interface Vessel { name: String! }
+        type Ferry implements Vessel { name: String!  decks: Int!  size: Int }
+        type Tug implements Vessel { name: String!  size: Float }
+        enum Status { IN_PORT AT_SEA }
+        input Point { x: Float!  y: Float! }
+        input By @oneOf { id: ID  name: String }",
+    source = r#"
+query A {
+  port(id: 1) { nmae depth { metres } pilot }
+  vessels { decks }
+}
+query B {
+  port(id: 1) { name: depth name }
+  first: port(id: 1) { name }
+  first: port(id: 2) { name }
+  vessels { ... on Ferry { size } ... on Tug { size } }
+}
+"#,
+);
+
+fn main() {}

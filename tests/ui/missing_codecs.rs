@@ -1,0 +1,9 @@
+argo_macros::argo_query!(
+    schema_source = "scalar Date  scalar Url  scalar Unused  type Query { born: Date  site: Url }",
+    source = r#"
+query A { born site }
+query B { born }
+"#,
+);
+
+fn main() {}
