@@ -14,6 +14,9 @@ const OPERATIONS_EACH: usize = 35;
 const LONGEST_DOCUMENT: usize = 450;
 
 fn main() -> Result {
+    // For the README's example.
+    Config::new("graphql/schema.graphql").operations("graphql/operations").compile()?;
+
     vectors("interop.rs", &["vectors/interop".into()])?;
 
     println!("cargo::rerun-if-env-changed=ARGO_VECTORS");

@@ -77,7 +77,7 @@ pub use text::Str;
 pub use value::{Map, Value};
 pub use wire::WireSchema;
 
-/// What generated code calls. It may change in any release; do not use it by hand.
+/// What generated code calls, and nothing else should. Users commit that code, so this can only grow.
 #[doc(hidden)]
 pub mod __private {
     pub use crate::read::{Failed, Read, Reader};

@@ -19,12 +19,20 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let folder = std::env::args().nth(1).ok_or("name a folder")?;
     for choice in (0..8).map(Choice) {
         let (schema, json) = (choice.schema(), RESPONSES[choice.operation()].as_bytes());
-        let mut inputs = vec![json.to_vec(), schema.to_string().into(), serde_json::to_vec(schema)?];
-        for modes in [0, 1, 2, 3, 4, 8, 12, 13, 28, 45, 76].into_iter().filter_map(Modes::from_bits) {
-            inputs.push(schema.json_to_argo(json, &EncodeOptions::new().dialect(choice.decode().get_dialect()).modes(modes))?);
+        let mut inputs =
+            vec![json.to_vec(), schema.to_string().into(), serde_json::to_vec(schema)?];
+        for modes in [0, 1, 2, 3, 4, 8, 12, 13, 28, 45, 76].into_iter().filter_map(Modes::from_bits)
+        {
+            inputs.push(schema.json_to_argo(
+                json,
+                &EncodeOptions::new().dialect(choice.decode().get_dialect()).modes(modes),
+            )?);
         }
         for (index, input) in inputs.iter().enumerate() {
-            std::fs::write(format!("{folder}/seed-{}-{index}", choice.0), [&[choice.0], &input[..]].concat())?;
+            std::fs::write(
+                format!("{folder}/seed-{}-{index}", choice.0),
+                [&[choice.0], &input[..]].concat(),
+            )?;
         }
     }
     Ok(())

@@ -7,7 +7,9 @@ use argo_runtime::{DecodeErrorKind, Operation};
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let [choice, message @ ..] = input else { return };
     let choice = Choice(*choice);
-    [run::<Scalars>, run::<Unions>, run::<Errors>, run::<Words>][choice.operation()](message, choice);
+    [run::<Scalars>, run::<Unions>, run::<Errors>, run::<Words>][choice.operation()](
+        message, choice,
+    );
 });
 
 fn run<O: Operation>(message: &[u8], choice: Choice) {
@@ -19,6 +21,10 @@ fn run<O: Operation>(message: &[u8], choice: Choice) {
     if let Err(error) = O::wire_schema().decode(message, &choice.decode()) {
         assert_eq!(error.kind(), DecodeErrorKind::MemoryLimit);
     }
-    let again = O::decode_with(&O::encode_with(&response, &choice.encode()).unwrap(), &choice.decode_again()).unwrap();
+    let again = O::decode_with(
+        &O::encode_with(&response, &choice.encode()).unwrap(),
+        &choice.decode_again(),
+    )
+    .unwrap();
     assert_eq!(serde_json::to_value(again).unwrap(), serde_json::to_value(response).unwrap());
 }

@@ -8,7 +8,9 @@ use argo_runtime::{DecodeErrorKind, EncodeOptions, Modes, WireSchema, decode_sel
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let [choice, message @ ..] = input else { return };
     let (choice, options) = (Choice(*choice), &Choice(*choice).decode());
-    let loaded = str::from_utf8(message).ok().and_then(|text| text.parse().or_else(|_| WireSchema::from_json(text)).ok());
+    let loaded = str::from_utf8(message)
+        .ok()
+        .and_then(|text| text.parse().or_else(|_| WireSchema::from_json(text)).ok());
     if let Some(schema) = loaded {
         assert_eq!(schema.to_string().parse(), Ok(schema));
     }
@@ -18,10 +20,18 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let fault = inspect(message, Some(schema), options).error.map(|error| error.kind());
     let Ok(response) = schema.decode(message, options) else { return assert!(fault.is_some()) };
     assert!(matches!(fault, None | Some(DecodeErrorKind::MemoryLimit)));
-    assert_eq!(schema.decode(&schema.encode(&response, &choice.encode()).unwrap(), &choice.decode_again()).unwrap(), response);
+    assert_eq!(
+        schema
+            .decode(&schema.encode(&response, &choice.encode()).unwrap(), &choice.decode_again())
+            .unwrap(),
+        response
+    );
 
     // Inline error records may reorder errors and move their keys, but lose none.
-    let inline = schema.encode(&response, &EncodeOptions::new().dialect(options.get_dialect()).modes(Modes::NONE).max_depth(256));
+    let inline = schema.encode(
+        &response,
+        &EncodeOptions::new().dialect(options.get_dialect()).modes(Modes::NONE).max_depth(256),
+    );
     let again = schema.decode(&inline.unwrap(), &choice.decode_again()).unwrap();
     assert_eq!((again.data, again.errors.len()), (response.data, response.errors.len()));
 });

@@ -7,7 +7,11 @@ use argo_runtime::{Operation, Response, Str, Value};
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let text = String::from_utf8_lossy(input);
     let expected: Vec<&str> = text.split(' ').collect();
-    let data = words::Data { words: expected.iter().copied().map(Str::from).collect(), required_json: Value::Null, bytes: None };
+    let data = words::Data {
+        words: expected.iter().copied().map(Str::from).collect(),
+        required_json: Value::Null,
+        bytes: None,
+    };
     let message = Words::encode(&Response::new(data)).unwrap();
     let decoded = Words::decode(&message).unwrap().data.unwrap().words;
     drop(message);

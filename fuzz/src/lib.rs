@@ -2,7 +2,10 @@
 
 use argo_runtime::{DecodeOptions, Dialect, EncodeOptions, Modes, Operation, WireSchema};
 
-argo_macros::argo_query!(schema = "../tests/vectors/interop/schema.graphql", query = "operations.graphql");
+argo_macros::argo_query!(
+    schema = "../tests/vectors/interop/schema.graphql",
+    query = "operations.graphql"
+);
 
 /// The choices that the first byte of an input makes.
 #[derive(Clone, Copy)]
@@ -14,7 +17,8 @@ impl Choice {
     }
 
     pub fn schema(self) -> &'static WireSchema {
-        [Scalars::wire_schema, Unions::wire_schema, Errors::wire_schema, Words::wire_schema][self.operation()]()
+        [Scalars::wire_schema, Unions::wire_schema, Errors::wire_schema, Words::wire_schema]
+            [self.operation()]()
     }
 
     fn dialect(self) -> Dialect {

@@ -52,3 +52,21 @@ pub fn canonical(json: impl AsRef<[u8]>) -> Value {
 pub fn canonical_of(value: &impl serde::Serialize) -> Value {
     canonical(serde_json::to_vec(value).expect("a value that JSON can hold"))
 }
+
+/// The Rust in the manual, as doctests. `graphql/` holds the files that it names.
+#[cfg(doctest)]
+mod manual {
+    macro_rules! pages {
+        ($($name:ident: $path:literal),* $(,)?) => {$(#[doc = include_str!($path)] mod $name {})*};
+    }
+    pages! {
+        readme: "../../README.md",
+        client: "../../docs/client.md",
+        graphql_client: "../../docs/graphql-client.md",
+        options: "../../docs/options.md",
+        runtime: "../../docs/runtime.md",
+        scalars: "../../docs/scalars.md",
+        server: "../../docs/server.md",
+        types: "../../docs/types.md",
+    }
+}
