@@ -115,4 +115,5 @@ def main():
             compare(Path(work), count, schema)
 
 
-main()
+if __name__ == "__main__":
+    main()

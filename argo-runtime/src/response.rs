@@ -6,7 +6,8 @@ use std::marker::PhantomData;
 use serde::ser::SerializeMap;
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
-use crate::{GraphqlError, Map, PathSegment, Str, Value};
+use crate::serde_support::prelude::next_key;
+use crate::{GraphqlError, Map, PathSegment, Value};
 
 /// A GraphQL response whose data has the type `D`. It may hold both data and errors.
 ///
@@ -150,25 +151,37 @@ impl<'de, D: Deserialize<'de>> de::Visitor<'de> for ResponseVisitor<D> {
     }
 
     fn visit_map<A: de::MapAccess<'de>>(self, mut map: A) -> Result<Response<D>, A::Error> {
-        let (mut data, mut errors, mut extensions) = (None, None, None);
-        while let Some(key) = map.next_key::<Str>()? {
-            let repeated = match key.as_str() {
-                "data" => data.replace(map.next_value::<Option<D>>()?).is_some(),
-                "errors" => errors.replace(map.next_value::<Option<_>>()?).is_some(),
-                "extensions" => extensions.replace(map.next_value::<Option<_>>()?).is_some(),
-                _ => map.next_value::<de::IgnoredAny>().map(|_| false)?,
+        let (mut data, mut rest) = (None, Rest::default());
+        while rest.read_up_to_data(&mut map)? {
+            data = map.next_value()?;
+        }
+        Ok(Response { data, errors: rest.errors.unwrap_or_default(), extensions: rest.extensions.unwrap_or_default() })
+    }
+}
+
+/// The part of reading a response that is the same for every type of data.
+#[derive(Default)]
+struct Rest {
+    errors: Option<Vec<GraphqlError>>,
+    extensions: Option<Map>,
+    has_data: bool,
+}
+
+impl Rest {
+    /// Says whether the value of `data` is next, rather than the end.
+    fn read_up_to_data<'de, A: de::MapAccess<'de>>(&mut self, map: &mut A) -> Result<bool, A::Error> {
+        while let Some(key) = next_key(map, &["data", "errors", "extensions"])? {
+            let is_repeated = match key {
+                "errors" => self.errors.replace(map.next_value::<Option<_>>()?.unwrap_or_default()).is_some(),
+                "extensions" => self.extensions.replace(map.next_value::<Option<_>>()?.unwrap_or_default()).is_some(),
+                _ => std::mem::replace(&mut self.has_data, true),
             };
-            if repeated {
-                return Err(de::Error::custom(format_args!("duplicate field `{key}`")));
+            if is_repeated {
+                return Err(de::Error::duplicate_field(key));
+            } else if key == "data" {
+                return Ok(true);
             }
         }
-        if data.is_none() && errors.is_none() {
-            return Err(de::Error::custom(NOT_A_RESPONSE));
-        }
-        Ok(Response {
-            data: data.flatten(),
-            errors: errors.flatten().unwrap_or_default(),
-            extensions: extensions.flatten().unwrap_or_default(),
-        })
+        if self.has_data || self.errors.is_some() { Ok(false) } else { Err(de::Error::custom(NOT_A_RESPONSE)) }
     }
 }

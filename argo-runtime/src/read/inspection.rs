@@ -1,7 +1,7 @@
 //! Reads a message with a log, keeping whatever came before a fault.
 
 use super::careful::{Careful, Input, Log};
-use super::message::{header_within_limit, layout_for, require_self_describing};
+use super::message::{gather, header_within_limit, layout_for, require_self_describing};
 use super::raw::part_at;
 use super::{Reader, dynamic};
 use crate::inspect::{Inspection, Part};
@@ -61,7 +61,7 @@ fn inspect_into(
         ..Careful::new(Input::slice(message, core_start))
     });
     let result = match schema {
-        Some(schema) => reader.response_of(schema, dynamic::data),
+        Some(schema) => gather(dynamic::data, |target| reader.response_of(schema, target)),
         None => reader.described_response(),
     };
     let log = reader.log().map(std::mem::take).unwrap_or_default();

@@ -17,6 +17,30 @@ use crate::{
 
 type ReadData<D> = fn(&mut Reader<'_>) -> Read<Option<D>>;
 
+/// Where a response goes. Its data's type is erased, so that this file is compiled once, and not
+/// again for each of a client's operations.
+pub(super) struct Target<'a> {
+    /// It may be called again after a failure.
+    data: &'a mut dyn FnMut(&mut Reader<'_>) -> Read<()>,
+    errors: &'a mut Vec<GraphqlError>,
+    extensions: &'a mut Map,
+}
+
+#[inline]
+pub(super) fn gather<D>(
+    read_data: ReadData<D>,
+    decode: impl FnOnce(&mut Target<'_>) -> Result<(), DecodeError>,
+) -> Result<Response<D>, DecodeError> {
+    let mut response = Response::default();
+    let Response { data, errors, extensions } = &mut response;
+    let data = &mut |reader: &mut Reader<'_>| {
+        *data = read_data(reader)?;
+        Ok(())
+    };
+    decode(&mut Target { data, errors, extensions })?;
+    Ok(response)
+}
+
 /// How many bytes of strings are kept from a stream that promises no backreferences: argo-js
 /// breaks that promise, but to keep them all would be to hold the message.
 const STRINGS_KEPT_FROM_STREAM: usize = 1 << 20;
@@ -29,13 +53,16 @@ const SHORT_CORE: usize = 64;
 
 const DISAGREE: &str = "so the writer's wire schema is not this one";
 
-#[inline(always)]
-pub(crate) fn from_slice<D>(
-    message: &[u8],
-    schema: &WireSchema,
-    options: &DecodeOptions,
-    read_data: ReadData<D>,
-) -> Result<Response<D>, DecodeError> {
+#[inline]
+pub(crate) fn from_slice<D>(message: &[u8], schema: &WireSchema, options: &DecodeOptions, read_data: ReadData<D>) -> Result<Response<D>, DecodeError> {
+    gather(read_data, |target| slice_into(target, message, schema, options))
+}
+
+pub(crate) fn from_stream<D>(stream: &mut dyn io::Read, schema: &WireSchema, options: &DecodeOptions, read_data: ReadData<D>) -> Result<Response<D>, DecodeError> {
+    gather(read_data, |target| stream_into(target, stream, schema, options))
+}
+
+fn slice_into(target: &mut Target<'_>, message: &[u8], schema: &WireSchema, options: &DecodeOptions) -> Result<(), DecodeError> {
     let layout = &schema.layout;
     if message.len() <= options.max_message_bytes
         && layout.depth <= options.max_depth
@@ -43,34 +70,24 @@ pub(crate) fn from_slice<D>(
         && !header.modes.contains(Modes::SELF_DESCRIBING)
         && let mut reader = Reader::new(message, header.modes, layout, options)
         && reader.find_core(start).is_ok()
-        && let Ok(response) = reader.response(read_data)
+        && reader.response(target).is_ok()
     {
-        return Ok(response);
+        return Ok(());
     }
-    from_slice_carefully(message, schema, options, read_data)
+    carefully_into(target, message, schema, options)
         .map_err(|error| error.with_dialect_hint(options.dialect, message.first().copied()))
 }
 
 #[cold]
-fn from_slice_carefully<D>(
-    message: &[u8],
-    schema: &WireSchema,
-    options: &DecodeOptions,
-    read_data: ReadData<D>,
-) -> Result<Response<D>, DecodeError> {
+fn carefully_into(target: &mut Target<'_>, message: &[u8], schema: &WireSchema, options: &DecodeOptions) -> Result<(), DecodeError> {
     let (header, start) = header_within_limit(message, options)?;
     let mut reader = Reader::new(message, header.modes, layout_for(header.modes, schema), options);
     reader.find_core(start)?;
     reader.become_careful(Careful::new(Input::slice(message, reader.pos)));
-    reader.response_of(schema, read_data)
+    reader.response_of(schema, target)
 }
 
-pub(crate) fn from_stream<D>(
-    stream: &mut dyn io::Read,
-    schema: &WireSchema,
-    options: &DecodeOptions,
-    read_data: ReadData<D>,
-) -> Result<Response<D>, DecodeError> {
+fn stream_into(target: &mut Target<'_>, stream: &mut dyn io::Read, schema: &WireSchema, options: &DecodeOptions) -> Result<(), DecodeError> {
     let (Header { modes, .. }, mut message) = Header::read_from(&mut *stream, options.dialect)?;
     let limit = options.max_message_bytes;
     if !modes.contains(Modes::INLINE_EVERYTHING) {
@@ -78,7 +95,7 @@ pub(crate) fn from_stream<D>(
             .take(limit as u64)
             .read_to_end(&mut message)
             .map_err(|error| DecodeError::io(error).at(message.len()))?;
-        return from_slice(&message, schema, options, read_data);
+        return slice_into(target, &message, schema, options);
     }
     let mut careful = Careful::new(Input::stream(stream, message.len(), limit));
     if modes.contains(Modes::NO_DEDUPLICATION) || options.dialect == Dialect::Erlang {
@@ -88,7 +105,7 @@ pub(crate) fn from_stream<D>(
     reader.trusted_len = TRUSTED_STREAM_LEN;
     reader.become_careful(careful);
     reader
-        .response_of(schema, read_data)
+        .response_of(schema, target)
         .map_err(|error| error.with_dialect_hint(options.dialect, message.first().copied()))
 }
 
@@ -155,22 +172,21 @@ impl Reader<'_> {
     }
 
     #[inline(always)]
-    fn response<D>(&mut self, read_data: ReadData<D>) -> Read<Response<D>> {
+    fn response(&mut self, target: &mut Target<'_>) -> Read<()> {
         if let Some(careful) = &mut self.careful {
             careful.tracker = Some(Tracker::new(&self.layout.data));
         }
-        let data = read_data(self)?;
+        (target.data)(self)?;
         let is_all = match self.core[self.pos..] {
             [ABSENT_BYTE] => self.options.dialect == Dialect::Reference,
             [ABSENT_BYTE, ABSENT_BYTE] => self.options.dialect == Dialect::Erlang,
             _ => false,
         };
         if is_all {
-            self.blocks_are_spent()?;
-            return Ok(Response { data, ..Response::default() });
+            return self.blocks_are_spent();
         }
-        let (errors, extensions) = self.after_data()?;
-        Ok(Response { data, errors, extensions })
+        (*target.errors, *target.extensions) = self.after_data()?;
+ Ok(())
     }
 
     fn after_data(&mut self) -> Read<(Vec<GraphqlError>, Map)> {
@@ -187,13 +203,9 @@ impl Reader<'_> {
     }
 
     /// The response in any mode, from a careful reader.
-    pub(super) fn response_of<D>(
-        &mut self,
-        schema: &WireSchema,
-        read_data: ReadData<D>,
-    ) -> Result<Response<D>, DecodeError> {
+    pub(super) fn response_of(&mut self, schema: &WireSchema, target: &mut Target<'_>) -> Result<(), DecodeError> {
         if !self.modes.contains(Modes::SELF_DESCRIBING) {
-            return self.response(read_data).map_err(|_| self.take_error());
+            return self.response(target).map_err(|_| self.take_error());
         }
         // Its keys may come in any order, so it is checked and sorted by encoding it again.
         let Response { data, errors, extensions } = self.described_response()?;
@@ -217,10 +229,9 @@ impl Reader<'_> {
         drop(data);
         let options =
             self.options.clone().dialect(Dialect::Reference).max_message_bytes(usize::MAX);
-        let data = from_slice(&typed, schema, &options, read_data)
-            .map_err(DecodeError::without_offset)?
-            .data;
-        Ok(Response { data, errors, extensions })
+        slice_into(target, &typed, schema, &options).map_err(DecodeError::without_offset)?;
+        (*target.errors, *target.extensions) = (errors, extensions);
+        Ok(())
     }
 
     pub(super) fn described_response(&mut self) -> Result<Response<Value>, DecodeError> {
