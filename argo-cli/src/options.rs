@@ -39,7 +39,7 @@ pub struct WireOptions {
     #[command(flatten)]
     schema: SchemaOptions,
     /// A file with the operation; repeat it for files of fragments
-    #[arg(short, long, value_name = "FILE", requires = "schema")]
+    #[arg(short, long, alias = "operations", value_name = "FILE", requires = "schema")]
     query: Vec<PathBuf>,
     /// The operation's name, if there are several
     #[arg(long, value_name = "NAME", requires = "query", conflicts_with = "wire")]

@@ -88,7 +88,7 @@ pub mod __private {
 
     /// The JSON form of generated types.
     pub mod json {
-        pub use crate::serde_support::*;
+        pub use crate::serde_support::prelude;
         pub use crate::{
             __json_enum as enumeration, __json_one_of as one_of, __json_record as record,
             __json_tagged as tagged,

@@ -43,10 +43,13 @@ pub enum OperationKind {
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub trait Operation: Sized + 'static {
+    // Both types are also `Send` and `Sync`. As bounds, those would make rustc walk every type that
+    // they hold, which overflows on the input graphs of schemas such as Hasura's.
+
     /// The type of the response's `data`.
-    type Data: Debug + Clone + PartialEq + Serialize + DeserializeOwned + Send + Sync + 'static;
+    type Data: Debug + Clone + PartialEq + Serialize + DeserializeOwned + 'static;
     /// The type of the variables.
-    type Variables: Debug + Clone + PartialEq + Serialize + DeserializeOwned + Send + Sync + 'static;
+    type Variables: Debug + Clone + PartialEq + Serialize + DeserializeOwned + 'static;
 
     /// The name in the document; `None` for an anonymous operation.
     const NAME: Option<&'static str>;

@@ -6,8 +6,7 @@ use std::marker::PhantomData;
 use serde::ser::SerializeMap;
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
-use crate::serde_support::prelude::next_key;
-use crate::{GraphqlError, Map, PathSegment, Value};
+use crate::{GraphqlError, Map, PathSegment, Str, Value};
 
 /// A GraphQL response whose data has the type `D`. It may hold both data and errors.
 ///
@@ -155,7 +154,11 @@ impl<'de, D: Deserialize<'de>> de::Visitor<'de> for ResponseVisitor<D> {
         while rest.read_up_to_data(&mut map)? {
             data = map.next_value()?;
         }
-        Ok(Response { data, errors: rest.errors.unwrap_or_default(), extensions: rest.extensions.unwrap_or_default() })
+        Ok(Response {
+            data,
+            errors: rest.errors.unwrap_or_default(),
+            extensions: rest.extensions.unwrap_or_default(),
+        })
     }
 }
 
@@ -169,19 +172,39 @@ struct Rest {
 
 impl Rest {
     /// Says whether the value of `data` is next, rather than the end.
-    fn read_up_to_data<'de, A: de::MapAccess<'de>>(&mut self, map: &mut A) -> Result<bool, A::Error> {
-        while let Some(key) = next_key(map, &["data", "errors", "extensions"])? {
-            let is_repeated = match key {
-                "errors" => self.errors.replace(map.next_value::<Option<_>>()?.unwrap_or_default()).is_some(),
-                "extensions" => self.extensions.replace(map.next_value::<Option<_>>()?.unwrap_or_default()).is_some(),
-                _ => std::mem::replace(&mut self.has_data, true),
+    fn read_up_to_data<'de, A: de::MapAccess<'de>>(
+        &mut self,
+        map: &mut A,
+    ) -> Result<bool, A::Error> {
+        while let Some(key) = map.next_key::<Str>()? {
+            let is_repeated = match key.as_str() {
+                "data" => std::mem::replace(&mut self.has_data, true),
+                "errors" => self
+                    .errors
+                    .replace(map.next_value::<Option<_>>()?.unwrap_or_default())
+                    .is_some(),
+                "extensions" => self.extensions.replace(extensions(map.next_value()?)?).is_some(),
+                _ => map.next_value::<de::IgnoredAny>().map(|_| false)?,
             };
             if is_repeated {
-                return Err(de::Error::duplicate_field(key));
+                return Err(de::Error::custom(format_args!("duplicate field `{key}`")));
             } else if key == "data" {
                 return Ok(true);
             }
         }
-        if self.has_data || self.errors.is_some() { Ok(false) } else { Err(de::Error::custom(NOT_A_RESPONSE)) }
+        if self.has_data || self.errors.is_some() {
+            Ok(false)
+        } else {
+            Err(de::Error::custom(NOT_A_RESPONSE))
+        }
+    }
+}
+
+fn extensions<E: de::Error>(value: Value) -> Result<Map, E> {
+    match value {
+        Value::Object(map) => Ok(map),
+        // PHP writes an empty map as a list.
+        _ if value.is_null() || value.as_list().is_some_and(<[Value]>::is_empty) => Ok(Map::new()),
+        _ => Err(E::custom("`extensions` must be an object")),
     }
 }

@@ -128,7 +128,7 @@ fn print_targets(rails: &[Row], sponsors: &[Row]) {
     }
 }
 
-fn print_scale<O: Operation, Peer: serde::Serialize + serde::de::DeserializeOwned>(
+fn print_scale<O: Operation<Data: Sync>, Peer: serde::Serialize + serde::de::DeserializeOwned>(
     name: &str,
     json: &[u8],
 ) {

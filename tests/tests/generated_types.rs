@@ -62,10 +62,34 @@ fn json_is_held_to_the_same_shape() {
         serde_json::from_value::<skip_include::Port>(port).map_err(|error| error.to_string())
     };
     assert_eq!(read(json!({})).unwrap_err(), "missing field `kept`");
-    assert!(read(json!({"kept": 1, "berths": null})).is_err());
+    assert_eq!(
+        read(json!({"kept": 1, "berths": null})).unwrap_err(),
+        "expected an integer, found null (at berths)"
+    );
+    assert_eq!(read(json!({"kept": 2.0})).unwrap().kept, 2);
+    let late = r#"{"vessels": [{"crew": {"size": 1e10}, "id": "f", "kind": "Ferry"}]}"#;
+    let error = serde_json::from_str::<typename_last::Data>(late).unwrap_err().to_string();
+    assert!(
+        error.contains("beyond the 32 bits of an Int (at vessels[0].crew.size) at line 1"),
+        "{error}"
+    );
+    assert!(serde_json::from_str::<typename_last::Data>(&late[..30]).unwrap_err().is_eof());
+    assert!(
+        serde_json::from_str::<Response<whole::Data>>(r#"{"data": null, "extensions": []}"#)
+            .is_ok()
+    );
     assert!(read(json!({"kept": 1, "new": [1]})).is_ok());
     assert!(
         serde_json::from_str::<Response<whole::Data>>(r#"{"message": "Bad credentials"}"#).is_err()
+    );
+}
+
+#[test]
+fn types_can_cross_threads() {
+    let request = SkipInclude::request(skip_include::Variables::new(true, false));
+    let data = std::sync::Arc::new(data::<TypenameLast>(json!({"vessels": []})));
+    assert!(
+        std::thread::spawn(move || request.variables.on && data.vessels.is_empty()).join().unwrap()
     );
 }
 

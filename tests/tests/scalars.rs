@@ -49,8 +49,20 @@ argo_macros::argo_query!(
 argo_macros::argo_query!(
     schema_source = "scalar When scalar Count type Query { a(when: When!, count: Count!): Int }",
     source = "query OnlyInputs($when: When!, $count: Count!) { a(when: $when, count: $count) }",
-    scalar(When = jiff::civil::Date, Count = u64),
+    scalar(When = jiff::civil::Date, Count = Count),
 );
+type Count = u64;
+
+// Its module must not hide the crate of the same name.
+mod clash {
+    argo_macros::argo_query!(
+        schema_source =
+            "scalar Id scalar Any type Query { a(id: Id!, any: Any!, ratio: Float!): Int }",
+        source = "query Uuid($id: Id!, $any: Any!, $ratio: Float!) { a(id: $id, any: $any, ratio: $ratio) }",
+        scalar(Id = uuid::Uuid, Any = super::Json, Float = f32),
+    );
+}
+type Json = serde_json::Value;
 
 #[test]
 fn mapped_types_read_and_write_both_forms() {
@@ -98,12 +110,8 @@ fn a_value_that_does_not_convert_is_an_error_with_its_path() {
             (DecodeErrorKind::InvalidScalar, path)
         );
         assert!(error.to_string().contains(cause) && error.offset().is_some(), "{error}");
-        assert!(
-            serde_json::from_value::<Response<sizes::Data>>(json)
-                .unwrap_err()
-                .to_string()
-                .contains(cause)
-        );
+        let error = serde_json::from_value::<Response<sizes::Data>>(json).unwrap_err().to_string();
+        assert!(error.ends_with(&format!("{cause} (at {})", &path["data.".len()..])), "{error}");
     }
     let too_large =
         Response::new(sizes::Data { sizes: Some(vec![vec![None, Some(u64::MAX)]]), percent: None });
@@ -116,4 +124,8 @@ fn inputs_use_the_mapping_and_need_no_codec() {
     assert_eq!(serde_json::to_value(variables).unwrap(), json!({"over": 7, "rank": "HIGH"}));
     let variables = only_inputs::Variables::new(jiff::civil::date(2024, 2, 29), 3);
     assert_eq!(serde_json::to_value(variables).unwrap(), json!({"when": "2024-02-29", "count": 3}));
+    let variables = clash::uuid::Variables::new(uuid::Uuid::nil(), json!({"a": 1}), 0.1);
+    let sent = serde_json::to_value(&variables).unwrap();
+    assert_eq!(sent, json!({"id": uuid::Uuid::nil().to_string(), "any": {"a": 1}, "ratio": 0.1}));
+    assert_eq!(serde_json::from_value::<clash::uuid::Variables>(sent).unwrap(), variables);
 }

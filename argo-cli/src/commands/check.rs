@@ -23,7 +23,7 @@ pub struct Args {
     #[command(flatten)]
     schema: SchemaOptions,
     /// A file or folder of operations and fragments; repeatable
-    #[arg(long, value_name = "PATH", required = true)]
+    #[arg(long, alias = "query", value_name = "PATH", required = true)]
     operations: Vec<PathBuf>,
     /// The schema that clients were built with; repeatable
     #[arg(long, value_name = "OLD_SCHEMA")]
@@ -77,8 +77,12 @@ fn changes(old: &Schema, operation: &CheckedOperation) -> Result<Vec<String>> {
                 .wire_schema(operation.document(), None)
                 .is_ok() =>
         {
-            failure::tell("The old schema lacks codecs; repeat --against to give it their file.");
-            return Err(error.into());
+            let cause = error.diagnostics()[0].message();
+            let fix = "repeat --against to give it their file";
+            return Err(Failure::Invalid(format!(
+                "the old schema lacks codecs for {}: {cause}; {fix}",
+                title(operation)
+            )));
         }
         Err(error) => failure::tell(format_args!(
             "note: no client of the old schema can run {}: {}",

@@ -21,7 +21,7 @@ pub struct Args {
     #[command(flatten)]
     schema: SchemaOptions,
     /// A file or folder of operations and fragments; repeatable
-    #[arg(long, value_name = "PATH", required = true)]
+    #[arg(long, alias = "query", value_name = "PATH", required = true)]
     operations: Vec<PathBuf>,
     #[command(flatten)]
     output: Output,

@@ -175,6 +175,7 @@ impl<'a> Codec<'a, '_> {
         let (carrier, suffix) = match self.leaf(field) {
             Leaf::Plain(carrier) => (carrier, ""),
             Leaf::Mapped(_, carrier) => (carrier, "_as"),
+            Leaf::Natural(_) => unreachable!("a selected scalar has a codec"),
             Leaf::Enum(_) => return (ident("enumeration"), vec![self.block(field)]),
         };
         let method = match carrier {

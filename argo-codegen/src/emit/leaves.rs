@@ -1,6 +1,6 @@
 //! The Rust type of each scalar and enum, and the types that wrap them.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use proc_macro2::{Literal, TokenStream};
 use quote::quote;
@@ -20,6 +20,8 @@ pub(super) enum Leaf<'a> {
     Enum(&'a str),
     /// The user's type, by the name of its alias.
     Mapped(&'a str, Carrier),
+    /// The same for an input with no codec, whose Rust type decides its JSON.
+    Natural(&'a str),
 }
 
 /// A codec, with GraphQL's `Int` told apart from wider integers.
@@ -38,6 +40,7 @@ pub(super) enum Direction {
 pub(super) struct Leaves<'a> {
     options: &'a Parsed,
     carriers: BTreeMap<&'a str, Carrier>,
+    without_codec: BTreeSet<&'a str>,
     pub enums: BTreeMap<&'a str, String>,
     aliases: BTreeMap<&'a str, String>,
     pub inputs: BTreeMap<&'a str, String>,
@@ -74,14 +77,15 @@ impl<'a> Leaves<'a> {
             }
         }
 
-        let mut carriers = BTreeMap::new();
+        let (mut carriers, mut without_codec) = (BTreeMap::new(), BTreeSet::new());
         for (&name, ty) in &types {
             let carrier = match valid.schema.encoding(ty)?.map(|encoding| encoding.codec) {
                 Some(Codec::Int) if name == "Int" => Carrier::Int32,
                 Some(codec) => Carrier::Codec(codec),
-                None => Carrier::Codec(
-                    options.scalars.get(name).map_or(Codec::Desc, codec_of_input_type),
-                ),
+                None => {
+                    without_codec.insert(name);
+                    Carrier::Codec(Codec::Desc)
+                }
             };
             carriers.insert(name, carrier);
         }
@@ -91,6 +95,7 @@ impl<'a> Leaves<'a> {
         Ok(Self {
             options,
             carriers,
+            without_codec,
             enums: names::assign(enums, names::type_name, &[]),
             // The suffix keeps an alias from naming itself, as in `type String = String`.
             aliases: names::assign(mapped, |name| names::type_name(name) + "Scalar", &[]),
@@ -103,7 +108,7 @@ impl<'a> Leaves<'a> {
         self.inputs.values().for_each(|name| modules.declare(&["inputs".into()], name));
     }
 
-    pub fn emit_aliases(&self, modules: &mut Modules) {
+    pub fn emit_aliases(&self, modules: &mut Modules, operation_modules: &[&str]) {
         if self.aliases.is_empty() {
             return;
         }
@@ -115,8 +120,10 @@ impl<'a> Leaves<'a> {
             use super::super::*;
         ));
         for (&name, alias) in &self.aliases {
-            let (alias, ty) =
-                (ident(alias), from_two_modules_down(self.options.scalars[name].clone()));
+            let (alias, ty) = (
+                ident(alias),
+                from_two_modules_down(self.options.scalars[name].clone(), operation_modules),
+            );
             module.add(quote!(pub type #alias = #ty;));
         }
     }
@@ -126,6 +133,7 @@ impl<'a> Leaves<'a> {
         // An enum with another codec comes as that codec's values, but is still sent by name.
         let is_by_name = carrier == Carrier::Codec(Codec::String) || direction == Direction::Input;
         match (self.aliases.get(name), self.enums.get(name)) {
+            (Some(alias), _) if self.without_codec.contains(name) => Leaf::Natural(alias),
             (Some(alias), _) => Leaf::Mapped(alias, carrier),
             (_, Some(name)) if is_by_name => Leaf::Enum(name),
             _ => Leaf::Plain(carrier),
@@ -133,21 +141,9 @@ impl<'a> Leaves<'a> {
     }
 }
 
-/// A mapped scalar that is only an input needs no codec, so its Rust type decides its JSON.
-fn codec_of_input_type(ty: &TokenStream) -> Codec {
-    let last = ty.clone().into_iter().last().map(|token| token.to_string()).unwrap_or_default();
-    match last.as_str() {
-        "i8" | "i16" | "i32" | "i64" | "i128" | "isize" | "u8" | "u16" | "u32" | "u64" | "u128"
-        | "usize" => Codec::Int,
-        "f64" => Codec::Float,
-        "bool" => Codec::Boolean,
-        "Value" => Codec::Desc,
-        _ => Codec::String,
-    }
-}
-
-/// Makes the paths that begin with `self` or `super` mean the same inside `scalars`.
-fn from_two_modules_down(ty: TokenStream) -> TokenStream {
+/// Makes the paths that begin with `self` or `super` mean the same inside `scalars`, and keeps the
+/// module of a `query Uuid` from hiding the crate `uuid`.
+fn from_two_modules_down(ty: TokenStream, operation_modules: &[&str]) -> TokenStream {
     let mut previous = String::new();
     let shift = |token: proc_macro2::TokenTree| {
         let text = token.to_string();
@@ -155,6 +151,7 @@ fn from_two_modules_down(ty: TokenStream) -> TokenStream {
         match text.as_str() {
             "self" if begins_path => quote!(super::super),
             "super" if begins_path => quote!(super::super::super),
+            name if begins_path && operation_modules.contains(&name) => quote!(::#token),
             _ => token.into(),
         }
     };
@@ -165,7 +162,9 @@ impl Leaf<'_> {
     pub fn rust_type(&self, module: &mut Module) -> TokenStream {
         match *self {
             Self::Enum(name) => module.item(&["enums".into()], name),
-            Self::Mapped(alias, _) => module.item(&["scalars".into()], alias),
+            Self::Mapped(alias, _) | Self::Natural(alias) => {
+                module.item(&["scalars".into()], alias)
+            }
             Self::Plain(Carrier::Int32) => quote!(i32),
             Self::Plain(Carrier::Codec(codec)) => match codec {
                 Codec::String => module.runtime("Str"),
@@ -187,7 +186,7 @@ impl Leaf<'_> {
         let (Self::Mapped(_, carrier)
         | Self::Plain(carrier @ Carrier::Codec(Codec::Float | Codec::Fixed(_)))) = *self
         else {
-            return None;
+            return matches!(self, Self::Natural(_)).then(|| quote!(Natural));
         };
         Some(match carrier {
             Carrier::Int32 | Carrier::Codec(Codec::Int) => quote!(Via<i64>),

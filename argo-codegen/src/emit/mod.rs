@@ -75,7 +75,10 @@ pub(crate) fn generate<'a>(
     shapes.all.iter().rev().for_each(|shape| types::shape(&context, &mut modules, shape));
     enums::all(&context, &mut modules);
     inputs::all(&context, &mut modules);
-    leaves.emit_aliases(&mut modules);
+    leaves.emit_aliases(
+        &mut modules,
+        &homes.iter().map(|home| home.children[0].as_str()).collect::<Vec<_>>(),
+    );
     for ((plan, home), &data) in plans.iter().zip(&homes).zip(&data) {
         codec::operation(&context, &mut modules, plan, home, data);
         modules.export(&home.children, &SHARED_MODULES[..3]);

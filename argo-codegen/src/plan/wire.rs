@@ -126,12 +126,12 @@ pub(crate) fn plan<'a>(
         }));
     }
     if !deriver.without_codec.is_empty() {
-        deriver.report.add(missing_codecs(&deriver.without_codec));
+        deriver.report.add(missing_codecs(valid, &deriver.without_codec));
     }
     deriver.report.finish().map(|()| plans)
 }
 
-fn missing_codecs(scalars: &BTreeMap<&str, &Span>) -> Diagnostic {
+fn missing_codecs(valid: Valid<'_>, scalars: &BTreeMap<&str, &Span>) -> Diagnostic {
     let names: Vec<_> = scalars.keys().map(|name| format!("`{name}`")).collect();
     let message = match names.as_slice() {
         [name] => format!("the scalar {name} has no Argo codec"),
@@ -147,7 +147,17 @@ fn missing_codecs(scalars: &BTreeMap<&str, &Span>) -> Diagnostic {
          BYTES, FIXED, and DESC for any JSON value. Or set a default codec for all of them."
     );
     scalars.iter().fold(Diagnostic::new(message).with_help(help), |diagnostic, (name, field)| {
-        diagnostic.label(field, format!("a `{name}`"))
+        let diagnostic = diagnostic.label(field, format!("a `{name}`"));
+        // An extension needs no definition, so a misspelt one makes a scalar of its own.
+        let is_lookalike = |ty: &&Type| {
+            ty.kind == TypeKind::Scalar
+                && ty.name.as_str() != *name
+                && ty.name.eq_ignore_ascii_case(name)
+        };
+        let lookalikes = valid.schema.types().values().filter(is_lookalike);
+        lookalikes.fold(diagnostic, |diagnostic, ty| {
+            diagnostic.label(&ty.name, format!("is this meant to be `{name}`?"))
+        })
     })
 }
 

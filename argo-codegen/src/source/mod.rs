@@ -94,6 +94,7 @@ impl Source {
     }
 
     /// The file's name without its folder and extension.
+    #[cfg(feature = "emit")]
     pub(crate) fn stem(&self) -> Option<&str> {
         let path = Path::new(self.name());
         path.file_stem()?.to_str().filter(|_| !self.name().starts_with('<'))

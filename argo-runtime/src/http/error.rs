@@ -5,6 +5,8 @@ use std::fmt;
 
 use http::StatusCode;
 
+use crate::GraphqlError;
+
 /// How much of an unexpected body an error keeps.
 const FIRST_BYTES: usize = 256;
 
@@ -14,7 +16,8 @@ pub struct ClientError {
     kind: ClientErrorKind,
     message: String,
     status: Option<StatusCode>,
-    first_bytes: Vec<u8>,
+    first_bytes: Box<[u8]>,
+    graphql_errors: Box<[GraphqlError]>,
     source: Option<Box<dyn Error + Send + Sync>>,
 }
 
@@ -51,8 +54,25 @@ impl ClientError {
         &self.first_bytes
     }
 
+    /// The errors of a JSON response whose data did not fit. They usually say why.
+    pub fn graphql_errors(&self) -> &[GraphqlError] {
+        &self.graphql_errors
+    }
+
+    pub(super) fn with_graphql_errors(mut self, errors: Vec<GraphqlError>) -> Self {
+        self.graphql_errors = errors.into();
+        self
+    }
+
     pub(super) fn new(kind: ClientErrorKind, message: String) -> Self {
-        Self { kind, message, status: None, first_bytes: Vec::new(), source: None }
+        Self {
+            kind,
+            message,
+            status: None,
+            first_bytes: Box::default(),
+            graphql_errors: Box::default(),
+            source: None,
+        }
     }
 
     pub(super) fn caused_by(
@@ -75,7 +95,7 @@ impl ClientError {
     }
 
     pub(super) fn with_body(mut self, body: &[u8]) -> Self {
-        self.first_bytes = body[..body.len().min(FIRST_BYTES)].to_vec();
+        self.first_bytes = body[..body.len().min(FIRST_BYTES)].into();
         self
     }
 }
@@ -86,6 +106,9 @@ impl fmt::Display for ClientError {
             write!(f, "HTTP {status}: ")?;
         }
         f.write_str(&self.message)?;
+        if let Some(first) = self.graphql_errors.first() {
+            write!(f, "; the server reports {:?}", first.to_string())?;
+        }
         if !self.first_bytes.is_empty() {
             write!(f, "; it begins {:?}", String::from_utf8_lossy(&self.first_bytes))?;
         }

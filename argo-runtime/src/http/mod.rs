@@ -32,9 +32,9 @@ use crate::{DecodeOptions, Dialect, Modes, Operation, Request};
 pub use error::{ClientError, ClientErrorKind};
 pub use response::{ResponseReader, read_response};
 #[cfg(feature = "reqwest")]
-pub use send::SendOperation;
+pub use send::{SendOperation, read_reqwest};
 #[cfg(feature = "reqwest-blocking")]
-pub use send::SendOperationBlocking;
+pub use send::{SendOperationBlocking, read_reqwest_blocking};
 
 /// The media type of an Argo message.
 pub const MEDIA_TYPE: &str = "application/argo";

@@ -96,11 +96,7 @@ impl<O: Operation> ResponseReader<O> {
             self.read_json(body)
         };
         let result = match (result, &self.encoding) {
-            (Ok(response), _)
-                if self.status.is_success()
-                    || !response.errors.is_empty()
-                    || response.data.is_some() =>
-            {
+            (Ok(response), _) if self.status.is_success() || !response.errors.is_empty() => {
                 Ok(response)
             }
             (Ok(_), _) => Err(self.not_graphql(body)),
@@ -119,24 +115,17 @@ impl<O: Operation> ResponseReader<O> {
     fn read_json(&self, body: &[u8]) -> Result<Response<O::Data>, ClientError> {
         let json = body.strip_prefix("\u{feff}".as_bytes()).unwrap_or(body);
         serde_json::from_slice(json).map_err(|error| {
-            let context = match serde_json::from_slice::<Response<serde::de::IgnoredAny>>(json) {
-                // The server's own errors usually say why its data is not whole.
-                Ok(response) if !response.errors.is_empty() => {
-                    format!(
-                        "the server reports {:?}, and its JSON data does not fit",
-                        response.errors[0].to_string()
-                    )
+            match serde_json::from_slice::<Response<serde::de::IgnoredAny>>(json) {
+                Ok(response) if self.status.is_success() || !response.errors.is_empty() => {
+                    ClientError::caused_by(Decode, "cannot decode the JSON body", error)
+                        .with_graphql_errors(response.errors)
                 }
-                Err(other)
-                    if other.is_data()
-                        || !self.status.is_success()
-                        || !self.media_type.ends_with("json") =>
-                {
-                    return self.not_graphql(body);
+                Err(cause) if self.media_type.ends_with("json") && !json.is_empty() => {
+                    ClientError::caused_by(NotGraphql, "the body is not a GraphQL response", cause)
+                        .with_body(body)
                 }
-                _ => "cannot decode the JSON body".into(),
-            };
-            ClientError::caused_by(Decode, &context, error)
+                _ => self.not_graphql(body),
+            }
         })
     }
 

@@ -44,6 +44,17 @@ pub trait SendOperation: sealed::Sealed + Sized {
         request: &Request<O>,
         options: &ClientOptions,
     ) -> impl Future<Output = Result<Response<O::Data>, ClientError>> + Send + use<Self, O>;
+
+    /// Sets the body and headers for `request` without sending it, for callers who want the
+    /// answer's status or headers. Give that answer to [`read_reqwest`].
+    ///
+    /// # Errors
+    /// If a variable has no JSON form.
+    fn operation<O: Operation>(
+        self,
+        request: &Request<O>,
+        options: &ClientOptions,
+    ) -> Result<Self, ClientError>;
 }
 
 impl SendOperation for reqwest::RequestBuilder {
@@ -52,20 +63,35 @@ impl SendOperation for reqwest::RequestBuilder {
         request: &Request<O>,
         options: &ClientOptions,
     ) -> impl Future<Output = Result<Response<O::Data>, ClientError>> + Send + use<O> {
-        let (body, options) = (body(request), options.clone());
-        async move {
-            let mut answer =
-                self.headers(options.headers::<O>()).body(body?).send().await.map_err(transport)?;
-            let status = answer.status();
-            let mut reader = ResponseReader::<O>::new(status, answer.headers(), &options);
-            while let Some(chunk) =
-                answer.chunk().await.map_err(|error| transport(error).with_status(status))?
-            {
-                reader.push(&chunk)?;
-            }
-            reader.finish()
-        }
+        let (builder, options) = (self.operation(request, options), options.clone());
+        async move { read_reqwest::<O>(builder?.send().await.map_err(transport)?, &options).await }
     }
+
+    fn operation<O: Operation>(
+        self,
+        request: &Request<O>,
+        options: &ClientOptions,
+    ) -> Result<Self, ClientError> {
+        Ok(self.headers(options.headers::<O>()).body(body(request)?))
+    }
+}
+
+/// Decodes the answer to [`SendOperation::operation`], once you have seen its status and headers.
+///
+/// # Errors
+/// As [`SendOperation::send_operation`].
+pub async fn read_reqwest<O: Operation>(
+    mut answer: reqwest::Response,
+    options: &ClientOptions,
+) -> Result<Response<O::Data>, ClientError> {
+    let status = answer.status();
+    let mut reader = ResponseReader::<O>::new(status, answer.headers(), options);
+    while let Some(chunk) =
+        answer.chunk().await.map_err(|error| transport(error).with_status(status))?
+    {
+        reader.push(&chunk)?;
+    }
+    reader.finish()
 }
 
 /// [`SendOperation`] for reqwest's blocking client.
@@ -102,6 +128,17 @@ pub trait SendOperationBlocking: sealed::Sealed + Sized {
         request: &Request<O>,
         options: &ClientOptions,
     ) -> Result<Response<O::Data>, ClientError>;
+
+    /// Sets the body and headers for `request` without sending it, for callers who want the
+    /// answer's status or headers. Give that answer to [`read_reqwest_blocking`].
+    ///
+    /// # Errors
+    /// If a variable has no JSON form.
+    fn operation<O: Operation>(
+        self,
+        request: &Request<O>,
+        options: &ClientOptions,
+    ) -> Result<Self, ClientError>;
 }
 
 #[cfg(feature = "reqwest-blocking")]
@@ -111,18 +148,39 @@ impl SendOperationBlocking for reqwest::blocking::RequestBuilder {
         request: &Request<O>,
         options: &ClientOptions,
     ) -> Result<Response<O::Data>, ClientError> {
-        use std::io::Read;
+        read_reqwest_blocking::<O>(
+            self.operation(request, options)?.send().map_err(transport)?,
+            options,
+        )
+    }
 
-        let mut answer =
-            self.headers(options.headers::<O>()).body(body(request)?).send().map_err(transport)?;
-        let status = answer.status();
-        let mut reader = ResponseReader::<O>::new(status, answer.headers(), options);
-        let mut chunk = vec![0; 16 << 10];
-        loop {
-            match answer.read(&mut chunk).map_err(|error| transport(error).with_status(status))? {
-                0 => return reader.finish(),
-                len => reader.push(&chunk[..len])?,
-            }
+    fn operation<O: Operation>(
+        self,
+        request: &Request<O>,
+        options: &ClientOptions,
+    ) -> Result<Self, ClientError> {
+        Ok(self.headers(options.headers::<O>()).body(body(request)?))
+    }
+}
+
+/// [`read_reqwest`] for the blocking client.
+///
+/// # Errors
+/// As [`SendOperation::send_operation`].
+#[cfg(feature = "reqwest-blocking")]
+pub fn read_reqwest_blocking<O: Operation>(
+    mut answer: reqwest::blocking::Response,
+    options: &ClientOptions,
+) -> Result<Response<O::Data>, ClientError> {
+    use std::io::Read;
+
+    let status = answer.status();
+    let mut reader = ResponseReader::<O>::new(status, answer.headers(), options);
+    let mut chunk = vec![0; 16 << 10];
+    loop {
+        match answer.read(&mut chunk).map_err(|error| transport(error).with_status(status))? {
+            0 => return reader.finish(),
+            len => reader.push(&chunk[..len])?,
         }
     }
 }

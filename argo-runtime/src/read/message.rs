@@ -54,15 +54,30 @@ const SHORT_CORE: usize = 64;
 const DISAGREE: &str = "so the writer's wire schema is not this one";
 
 #[inline]
-pub(crate) fn from_slice<D>(message: &[u8], schema: &WireSchema, options: &DecodeOptions, read_data: ReadData<D>) -> Result<Response<D>, DecodeError> {
+pub(crate) fn from_slice<D>(
+    message: &[u8],
+    schema: &WireSchema,
+    options: &DecodeOptions,
+    read_data: ReadData<D>,
+) -> Result<Response<D>, DecodeError> {
     gather(read_data, |target| slice_into(target, message, schema, options))
 }
 
-pub(crate) fn from_stream<D>(stream: &mut dyn io::Read, schema: &WireSchema, options: &DecodeOptions, read_data: ReadData<D>) -> Result<Response<D>, DecodeError> {
+pub(crate) fn from_stream<D>(
+    stream: &mut dyn io::Read,
+    schema: &WireSchema,
+    options: &DecodeOptions,
+    read_data: ReadData<D>,
+) -> Result<Response<D>, DecodeError> {
     gather(read_data, |target| stream_into(target, stream, schema, options))
 }
 
-fn slice_into(target: &mut Target<'_>, message: &[u8], schema: &WireSchema, options: &DecodeOptions) -> Result<(), DecodeError> {
+fn slice_into(
+    target: &mut Target<'_>,
+    message: &[u8],
+    schema: &WireSchema,
+    options: &DecodeOptions,
+) -> Result<(), DecodeError> {
     let layout = &schema.layout;
     if message.len() <= options.max_message_bytes
         && layout.depth <= options.max_depth
@@ -79,7 +94,12 @@ fn slice_into(target: &mut Target<'_>, message: &[u8], schema: &WireSchema, opti
 }
 
 #[cold]
-fn carefully_into(target: &mut Target<'_>, message: &[u8], schema: &WireSchema, options: &DecodeOptions) -> Result<(), DecodeError> {
+fn carefully_into(
+    target: &mut Target<'_>,
+    message: &[u8],
+    schema: &WireSchema,
+    options: &DecodeOptions,
+) -> Result<(), DecodeError> {
     let (header, start) = header_within_limit(message, options)?;
     let mut reader = Reader::new(message, header.modes, layout_for(header.modes, schema), options);
     reader.find_core(start)?;
@@ -87,7 +107,12 @@ fn carefully_into(target: &mut Target<'_>, message: &[u8], schema: &WireSchema, 
     reader.response_of(schema, target)
 }
 
-fn stream_into(target: &mut Target<'_>, stream: &mut dyn io::Read, schema: &WireSchema, options: &DecodeOptions) -> Result<(), DecodeError> {
+fn stream_into(
+    target: &mut Target<'_>,
+    stream: &mut dyn io::Read,
+    schema: &WireSchema,
+    options: &DecodeOptions,
+) -> Result<(), DecodeError> {
     let (Header { modes, .. }, mut message) = Header::read_from(&mut *stream, options.dialect)?;
     let limit = options.max_message_bytes;
     if !modes.contains(Modes::INLINE_EVERYTHING) {
@@ -186,7 +211,7 @@ impl Reader<'_> {
             return self.blocks_are_spent();
         }
         (*target.errors, *target.extensions) = self.after_data()?;
- Ok(())
+        Ok(())
     }
 
     fn after_data(&mut self) -> Read<(Vec<GraphqlError>, Map)> {
@@ -203,7 +228,11 @@ impl Reader<'_> {
     }
 
     /// The response in any mode, from a careful reader.
-    pub(super) fn response_of(&mut self, schema: &WireSchema, target: &mut Target<'_>) -> Result<(), DecodeError> {
+    pub(super) fn response_of(
+        &mut self,
+        schema: &WireSchema,
+        target: &mut Target<'_>,
+    ) -> Result<(), DecodeError> {
         if !self.modes.contains(Modes::SELF_DESCRIBING) {
             return self.response(target).map_err(|_| self.take_error());
         }

@@ -48,6 +48,10 @@ pub type ScalarError = Box<dyn std::error::Error + Send + Sync>;
     note = "types of chrono, jiff, time, url and uuid need the argo-runtime feature of that name"
 )]
 pub trait Scalar<W: ?Sized + ToOwned>: Sized {
+    /// The text is an integer's digits, which as an input with no codec are sent as a number.
+    #[doc(hidden)]
+    const IS_INTEGER: bool = false;
+
     /// Converts a value that was read.
     ///
     /// # Errors
@@ -71,8 +75,10 @@ pub trait Enumeration: Sized {
 
 /// Implements `Scalar<str>` for types that parse what they print.
 macro_rules! through_text {
-    ($($target:ty),*) => {$(
+    (is_integer: $is_integer:literal; $($target:ty),*) => {$(
         impl $crate::Scalar<str> for $target {
+            const IS_INTEGER: bool = $is_integer;
+
             fn from_wire(text: &str) -> Result<Self, $crate::ScalarError> {
                 Ok(text.parse()?)
             }
@@ -82,5 +88,6 @@ macro_rules! through_text {
             }
         }
     )*};
+    ($($target:ty),*) => { $crate::scalar::through_text!(is_integer: false; $($target),*); };
 }
 use through_text;

@@ -26,7 +26,7 @@ copied_from!([u8] => Vec<u8>, Box<[u8]>, Arc<[u8]>, Bytes);
 
 macro_rules! integers {
     ($($target:ty),*) => {
-        through_text!($($target),*);
+        through_text!(is_integer: true; $($target),*);
         $(impl Scalar<i64> for $target {
             fn from_wire(wire: &i64) -> Result<Self, ScalarError> {
                 Self::try_from(*wire).map_err(|_| format!("{wire} is out of range").into())
@@ -54,6 +54,20 @@ macro_rules! unchanged {
     )*};
 }
 unchanged!(f64, bool, Value);
+
+/// It rounds, but refuses a number beyond its range.
+impl Scalar<f64> for f32 {
+    fn from_wire(wire: &f64) -> Result<Self, ScalarError> {
+        Some(*wire as Self)
+            .filter(|value| value.is_finite())
+            .ok_or_else(|| format!("{wire:e} is out of range").into())
+    }
+
+    fn to_wire(&self) -> Result<Cow<'_, f64>, ScalarError> {
+        // Through its text, so that 0.1 is not sent as 0.10000000149011612.
+        Ok(Cow::Owned(self.to_string().parse()?))
+    }
+}
 
 impl<const N: usize> Scalar<[u8]> for [u8; N] {
     fn from_wire(wire: &[u8]) -> Result<Self, ScalarError> {

@@ -1,21 +1,16 @@
 //! Objects: their keys, and what it means when one is missing.
 
-use std::fmt;
 use std::marker::PhantomData;
 
-use serde::de::{self, DeserializeOwned, DeserializeSeed, IgnoredAny, MapAccess};
+use serde::Serializer;
 use serde::ser::SerializeMap;
-use serde::{Deserialize, Deserializer, Serializer};
 
-use super::form::{Borrowed, Form, Owned, Plain};
-use crate::value::ValueDeserializer;
-use crate::{Maybe, Str, Value};
+use super::form::{Borrowed, Form, Plain};
+use super::input::{Input, Misfit, Outcome};
+use crate::Maybe;
 
-/// A generated struct.
-pub trait Object: Sized {
-    const NAME: &'static str;
-
-    fn read<'de, A: MapAccess<'de>>(map: &mut A) -> Result<Self, A::Error>;
+/// A generated struct, or a `@oneOf` input.
+pub trait Object {
     fn write<M: SerializeMap>(&self, map: &mut M) -> Result<(), M::Error>;
 }
 
@@ -33,81 +28,11 @@ pub fn serialize_object<T: Object, S: Serializer>(
     map.end()
 }
 
-pub fn deserialize_object<'de, T: Object, D: Deserializer<'de>>(
-    deserializer: D,
-) -> Result<T, D::Error> {
-    struct Visitor<T>(PhantomData<T>);
-
-    impl<'de, T: Object> de::Visitor<'de> for Visitor<T> {
-        type Value = T;
-
-        fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-            write!(f, "an object for {}", T::NAME)
-        }
-
-        fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<T, A::Error> {
-            T::read(&mut map)
-        }
-    }
-
-    deserializer.deserialize_map(Visitor(PhantomData))
-}
-
-/// Finds the next of `keys` in `map`, passing over any others.
-pub fn next_key<'de, A: MapAccess<'de>>(
-    map: &mut A,
-    keys: &'static [&'static str],
-) -> Result<Option<&'static str>, A::Error> {
-    loop {
-        match map.next_key_seed(Known(keys))? {
-            Some(None) => drop(map.next_value::<IgnoredAny>()?),
-            found => return Ok(found.flatten()),
-        }
-    }
-}
-
-struct Known(&'static [&'static str]);
-
-impl<'de> DeserializeSeed<'de> for Known {
-    type Value = Option<&'static str>;
-
-    fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<Self::Value, D::Error> {
-        deserializer.deserialize_identifier(self)
-    }
-}
-
-impl de::Visitor<'_> for Known {
-    type Value = Option<&'static str>;
-
-    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("a key")
-    }
-
-    fn visit_str<E>(self, key: &str) -> Result<Self::Value, E> {
-        Ok(self.0.iter().copied().find(|known| *known == key))
-    }
-}
-
 /// How a field of type `T` is read and written: a [`Form`], and what a missing key means.
 pub trait Field<T> {
-    fn read<'de, A: MapAccess<'de>>(map: &mut A) -> Result<T, A::Error>;
+    fn read(input: Input<'_>) -> Outcome<T>;
     fn write<M: SerializeMap>(value: &T, key: &'static str, map: &mut M) -> Result<(), M::Error>;
     fn absent() -> Option<T>;
-
-    fn fill<'de, A: MapAccess<'de>>(
-        slot: &mut Option<T>,
-        key: &'static str,
-        map: &mut A,
-    ) -> Result<(), A::Error> {
-        match slot.replace(Self::read(map)?) {
-            None => Ok(()),
-            Some(_) => Err(de::Error::duplicate_field(key)),
-        }
-    }
-
-    fn finish<E: de::Error>(slot: Option<T>, key: &'static str) -> Result<T, E> {
-        slot.or_else(Self::absent).ok_or_else(|| E::missing_field(key))
-    }
 }
 
 /// A key that is always there.
@@ -124,8 +49,8 @@ pub struct Conditional<F = Plain>(PhantomData<F>);
 pub struct Optional<F = Plain>(PhantomData<F>);
 
 impl<F: Form<T>, T> Field<T> for Required<F> {
-    fn read<'de, A: MapAccess<'de>>(map: &mut A) -> Result<T, A::Error> {
-        map.next_value::<Owned<F, T>>().map(|owned| owned.0)
+    fn read(input: Input<'_>) -> Outcome<T> {
+        F::read(input)
     }
 
     fn write<M: SerializeMap>(value: &T, key: &'static str, map: &mut M) -> Result<(), M::Error> {
@@ -138,8 +63,8 @@ impl<F: Form<T>, T> Field<T> for Required<F> {
 }
 
 impl<F: Form<T>, T> Field<Option<T>> for Nullable<F> {
-    fn read<'de, A: MapAccess<'de>>(map: &mut A) -> Result<Option<T>, A::Error> {
-        Required::<Option<F>>::read(map)
+    fn read(input: Input<'_>) -> Outcome<Option<T>> {
+        Option::<F>::read(input)
     }
 
     fn write<M: SerializeMap>(
@@ -156,8 +81,8 @@ impl<F: Form<T>, T> Field<Option<T>> for Nullable<F> {
 }
 
 impl<F: Form<T>, T> Field<Option<T>> for Conditional<F> {
-    fn read<'de, A: MapAccess<'de>>(map: &mut A) -> Result<Option<T>, A::Error> {
-        Required::<F>::read(map).map(Some)
+    fn read(input: Input<'_>) -> Outcome<Option<T>> {
+        Ok(Some(F::read(input)?))
     }
 
     fn write<M: SerializeMap>(
@@ -174,8 +99,8 @@ impl<F: Form<T>, T> Field<Option<T>> for Conditional<F> {
 }
 
 impl<F: Form<T>, T> Field<Maybe<T>> for Optional<F> {
-    fn read<'de, A: MapAccess<'de>>(map: &mut A) -> Result<Maybe<T>, A::Error> {
-        Required::<Option<F>>::read(map).map(Maybe::or_null)
+    fn read(input: Input<'_>) -> Outcome<Maybe<T>> {
+        Ok(if input.is_null() { Maybe::Null } else { Maybe::Value(F::read(input)?) })
     }
 
     fn write<M: SerializeMap>(
@@ -195,33 +120,83 @@ impl<F: Form<T>, T> Field<Maybe<T>> for Optional<F> {
     }
 }
 
-/// An object held whole, because the key that says its type may come last.
-pub struct Tagged(Value);
+/// A field while its object is read.
+pub struct Slot<H, T>(pub Option<T>, pub PhantomData<H>);
 
-impl Tagged {
-    pub fn read<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        crate::Map::deserialize(deserializer).map(|map| Self(map.into()))
+pub trait AnySlot {
+    fn is_filled(&self) -> bool;
+    /// Fills the slot from its value, or with `None`, as a missing key does if it may.
+    fn fill(&mut self, input: Option<Input<'_>>) -> Outcome;
+}
+
+impl<H: Field<T>, T> AnySlot for Slot<H, T> {
+    fn is_filled(&self) -> bool {
+        self.0.is_some()
     }
 
-    pub fn tag(&self, key: &str) -> &str {
-        self.0[key].as_str().unwrap_or_default()
-    }
-
-    pub fn parse<T: DeserializeOwned, E: de::Error>(&self) -> Result<T, E> {
-        T::deserialize(ValueDeserializer::new(&self.0))
+    fn fill(&mut self, input: Option<Input<'_>>) -> Outcome {
+        self.0 = match input {
+            Some(input) => Some(H::read(input)?),
+            None => H::absent(),
+        };
+        Ok(())
     }
 }
 
-/// The one key of a `@oneOf` input.
-pub fn only_key<'de, A: MapAccess<'de>>(map: &mut A) -> Result<Str, A::Error> {
-    map.next_key()?.ok_or_else(|| de::Error::invalid_length(0, &"exactly one key"))
+/// Fills every slot, each from the key at its index, and passes over other keys.
+pub fn read_object(input: Input<'_>, keys: &[&str], slots: &mut [&mut dyn AnySlot]) -> Outcome {
+    read_present(input, keys, slots)?;
+    for (key, slot) in keys.iter().zip(slots).filter(|(_, slot)| !slot.is_filled()) {
+        slot.fill(None)?;
+        if !slot.is_filled() {
+            return Err(Misfit::new(format!("missing field `{key}`")));
+        }
+    }
+    Ok(())
 }
 
-pub fn no_more_keys<'de, A: MapAccess<'de>>(map: &mut A) -> Result<(), A::Error> {
-    map.next_key::<IgnoredAny>()?
-        .map_or(Ok(()), |_| Err(de::Error::invalid_length(2, &"exactly one key")))
+#[cold]
+pub fn not_filled() -> ! {
+    unreachable!("`read_object` fills every slot")
 }
 
-pub fn unknown_key<E: de::Error>(key: &str, keys: &'static [&'static str]) -> E {
-    E::unknown_field(key, keys)
+/// Reads an object that has exactly one of `keys`, with the reader at that key's index.
+pub fn read_one_of<T>(
+    input: Input<'_>,
+    keys: &[&str],
+    readers: &[fn(Input<'_>) -> Outcome<T>],
+) -> Outcome<T> {
+    let Input::Object(entries) = input else { return Err(input.is_not("an object")) };
+    let (mut found, mut value) = (None, None);
+    entries.next_key(&mut |key| found = keys.iter().position(|known| *known == key))?;
+    if let Some(index) = found {
+        let mut sink = |input: Input<'_>| readers[index](input).map(|read| value = Some(read));
+        entries.value(Some(&mut sink)).map_err(|misfit| misfit.within(keys[index]))?;
+    }
+    match value {
+        Some(value) if !entries.next_key(&mut |_| {})? => Ok(value),
+        _ => Err(Misfit::new(format!("expected exactly one of {}", keys.join(", ")))),
+    }
+}
+
+fn read_present(input: Input<'_>, keys: &[&str], slots: &mut [&mut dyn AnySlot]) -> Outcome {
+    let Input::Object(entries) = input else { return Err(input.is_not("an object")) };
+    let (mut found, mut next) = (None, 0);
+    // Keys nearly always come in the order of the query.
+    while entries.next_key(&mut |key| {
+        found = (next..keys.len()).chain(0..next).find(|&index| keys[index] == key)
+    })? {
+        let Some(index) = found else {
+            entries.value(None)?;
+            continue;
+        };
+        if slots[index].is_filled() {
+            return Err(Misfit::new(format!("duplicate field `{}`", keys[index])));
+        }
+        entries
+            .value(Some(&mut |input| slots[index].fill(Some(input))))
+            .map_err(|misfit| misfit.within(keys[index]))?;
+        next = index + 1;
+    }
+    Ok(())
 }

@@ -192,13 +192,13 @@ fn is_ascii(bytes: &[u8]) -> bool {
 impl Clone for RawStr {
     #[inline]
     fn clone(&self) -> Self {
-        // SAFETY: a shared string keeps its header alive.
-        if !self.is_in_place()
-            && unsafe { self.head.as_ref() }.count.fetch_add(1, Ordering::Relaxed)
-                > isize::MAX as usize
-        {
-            // Only leaked clones can get here, and the count must not wrap.
-            std::process::abort();
+        if !self.is_in_place() {
+            // SAFETY: a shared string keeps its header alive.
+            let header = unsafe { self.head.as_ref() };
+            // Only leaked clones can take it so high, and the count must not wrap.
+            if header.count.fetch_add(1, Ordering::Relaxed) > isize::MAX as usize {
+                std::process::abort();
+            }
         }
         Self { head: self.head, tail: self.tail }
     }

@@ -1,6 +1,5 @@
 //! [`Value`], for data whose shape is known only at run time.
 
-mod de;
 mod map;
 
 use std::ops::Index;
@@ -8,7 +7,6 @@ use std::ops::Index;
 use serde::{Serialize, Serializer};
 
 use crate::{Bytes, Str};
-pub(crate) use de::ValueDeserializer;
 pub use map::Map;
 
 /// Any value that Argo or JSON can hold. Objects keep the order of their keys.

@@ -136,7 +136,7 @@ impl<'t, T: Tree<'t>> Encoder<'_, '_, T> {
     }
 }
 
-fn integer(view: &View<'_>) -> Result<i64, EncodeError> {
+pub(crate) fn integer(view: &View<'_>) -> Result<i64, EncodeError> {
     /// From here up, a float may be the rounded form of another integer.
     const FIRST_INEXACT: f64 = (1u64 << f64::MANTISSA_DIGITS) as f64;
     match *view {
@@ -150,7 +150,7 @@ fn integer(view: &View<'_>) -> Result<i64, EncodeError> {
     }
 }
 
-fn float(view: &View<'_>) -> Result<f64, EncodeError> {
+pub(crate) fn float(view: &View<'_>) -> Result<f64, EncodeError> {
     match *view {
         View::Float(value) | View::Huge(value) => Ok(value),
         View::Int(value) => Ok(value as f64),
@@ -159,7 +159,7 @@ fn float(view: &View<'_>) -> Result<f64, EncodeError> {
     }
 }
 
-fn byte_string<'t>(view: &View<'t>) -> Result<Cow<'t, [u8]>, EncodeError> {
+pub(crate) fn byte_string<'t>(view: &View<'t>) -> Result<Cow<'t, [u8]>, EncodeError> {
     match *view {
         View::Bytes(bytes) => Ok(bytes.into()),
         View::String(text) => {

@@ -9,6 +9,7 @@ use std::fmt;
 use serde::de::{self, DeserializeSeed};
 
 use super::tree::{Tree, View};
+use crate::serde_support::read::NUMBER_KEY;
 use crate::{EncodeError, EncodeErrorKind, error};
 
 pub(crate) struct Tape<'a> {
@@ -97,6 +98,13 @@ impl<'a> Tape<'a> {
             }
         }
         self
+    }
+
+    /// See [`NUMBER_KEY`]. Its digits never come borrowed, as those of a real string would.
+    #[cold]
+    fn number_in(&self, digits: Token<'_>) -> Option<f64> {
+        let Token::Unescaped { start, end } = digits else { return None };
+        self.unescaped[start..end].parse().ok()
     }
 
     pub fn root(&self) -> Cursor<'_> {
@@ -193,6 +201,12 @@ impl<'a> de::Visitor<'a> for Filler<'_, 'a> {
         while access.next_key_seed(self.inner())?.is_some() {
             access.next_value_seed(self.inner())?;
             len += 1;
+        }
+        if let [_, Token::Plain(NUMBER_KEY), digits] = self.tape.tokens[place..]
+            && let Some(number) = self.tape.number_in(digits)
+        {
+            self.tape.tokens.truncate(place);
+            return self.visit_f64(number);
         }
         self.tape.tokens[place] = Token::Object { len, end: self.tape.tokens.len() };
         Ok(())

@@ -4,14 +4,13 @@ use super::desc::beyond_64_bits;
 use crate::response::NOT_A_RESPONSE;
 use crate::{EncodeError, GraphqlError, Map, Response, Value};
 
-pub(crate) enum View<'a> {
+pub enum View<'a> {
     Null,
     Bool(bool),
     Int(i64),
     UInt(u64),
     Float(f64),
     /// An integer of JSON text that is beyond 64 bits, rounded.
-    #[cfg_attr(not(feature = "json"), allow(dead_code))]
     Huge(f64),
     String(&'a str),
     Bytes(&'a [u8]),
@@ -20,7 +19,7 @@ pub(crate) enum View<'a> {
 }
 
 impl View<'_> {
-    pub fn describe(&self) -> String {
+    pub(crate) fn describe(&self) -> String {
         match self {
             Self::Null => "null".into(),
             Self::Bool(value) => value.to_string(),
@@ -34,8 +33,21 @@ impl View<'_> {
         }
     }
 
+    /// The value, which must not be a list or an object.
+    pub(crate) fn to_scalar(&self) -> Value {
+        match *self {
+            Self::Null | Self::List(_) | Self::Object(_) => Value::Null,
+            Self::Bool(value) => value.into(),
+            Self::Int(value) => value.into(),
+            Self::UInt(value) => value.into(),
+            Self::Float(value) | Self::Huge(value) => value.into(),
+            Self::String(text) => text.into(),
+            Self::Bytes(bytes) => Value::Bytes(bytes.into()),
+        }
+    }
+
     #[cold]
-    pub fn is_not(&self, expected: &str) -> EncodeError {
+    pub(crate) fn is_not(&self, expected: &str) -> EncodeError {
         EncodeError::mismatch(format!("expected {expected}, found {}", self.describe()))
     }
 }
@@ -49,17 +61,11 @@ pub(crate) trait Tree<'a>: Copy {
 
     fn to_value(self) -> Value {
         match self.view() {
-            View::Null => Value::Null,
-            View::Bool(value) => value.into(),
-            View::Int(value) => value.into(),
-            View::UInt(value) => value.into(),
-            View::Float(value) | View::Huge(value) => value.into(),
-            View::String(text) => text.into(),
-            View::Bytes(bytes) => Value::Bytes(bytes.into()),
             View::List(_) => Value::List(self.items().map(Self::to_value).collect()),
             View::Object(_) => {
                 Value::Object(self.entries().map(|(key, value)| (key, value.to_value())).collect())
             }
+            scalar => scalar.to_scalar(),
         }
     }
 }

@@ -14,3 +14,8 @@ pub mod expanded {
         query = "../graphql/awkward_operations.graphql"
     );
 }
+
+/// A ring of sixty input types.
+pub mod ring {
+    argo_runtime::include_operations!("ring.rs");
+}

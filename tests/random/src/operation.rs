@@ -119,7 +119,7 @@ impl<'a> Writer<'a> {
             );
         }
         if let Some((name, ty, literal)) = field.argument.map(|index| ARGUMENTS[index]) {
-            let value = if field.name.len() % 2 == 0 {
+            let value = if field.name.len().is_multiple_of(2) {
                 literal.into()
             } else {
                 self.variable(name, ty, literal)

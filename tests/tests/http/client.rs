@@ -57,6 +57,21 @@ async fn a_server_gives_the_same_with_and_without_the_layer() {
 }
 
 #[tokio::test]
+async fn the_status_and_headers_can_be_seen_first() {
+    let (url, options) = (serve(graphql().layer(layer())).await, ClientOptions::new());
+    let answer =
+        client().post(url).operation(&port("Oslo"), &options).unwrap().send().await.unwrap();
+    assert_eq!(answer.headers()["content-type"], "application/argo");
+    assert!(
+        argo_runtime::http::read_reqwest::<PortInfo>(answer, &options)
+            .await
+            .unwrap()
+            .into_result()
+            .is_ok()
+    );
+}
+
+#[tokio::test]
 async fn the_blocking_client_speaks_either_dialect() {
     let (reasons, _guard) = Reasons::record();
     let url = serve(graphql().layer(layer().dialect(Dialect::Erlang))).await;
@@ -103,6 +118,7 @@ async fn a_server_that_leaves_out_a_failed_field_still_works() {
     let error =
         client().post(serve(json(answer)).await).send_operation(&port("Kiel")).await.unwrap_err();
     assert!(error.to_string().contains("no name (at port.name)"), "{error}");
+    assert_eq!(error.graphql_errors()[0].message, "no name");
 }
 
 #[tokio::test]
@@ -111,6 +127,7 @@ async fn any_other_body_is_an_error_with_its_status() {
         (502, "text/html", "<h1>Bad Gateway</h1>", ClientErrorKind::NotGraphql),
         (200, "text/html", "<h1>Sign in</h1>", ClientErrorKind::NotGraphql),
         (401, "application/json", r#"{"message":"Bad credentials"}"#, ClientErrorKind::NotGraphql),
+        (429, "application/json", r#"{"data":{"reason":"quota"}}"#, ClientErrorKind::NotGraphql),
         (500, "application/json", r#"{"data":null}"#, ClientErrorKind::NotGraphql),
         (200, "application/json", r#"{"data":{"port":7}}"#, ClientErrorKind::Decode),
         (200, "application/argo", "\x18\x04", ClientErrorKind::Decode),

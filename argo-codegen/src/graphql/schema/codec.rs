@@ -76,6 +76,7 @@ impl Schema {
     /// How a scalar or enum is carried; `None` if it has no codec.
     pub(crate) fn encoding(&self, ty: &Type) -> Result<Option<Encoding>, Diagnostic> {
         let directives = &ty.definition()?.directives;
+        check_spelling(directives)?;
         let declared = agreed(directives, "ArgoCodec", declared_codec)?;
         let implied = match ty.name.as_str() {
             "String" | "ID" => Some(Codec::String),
@@ -109,6 +110,19 @@ impl Schema {
             })),
         }
     }
+}
+
+/// Unknown directives are ignored, but a misspelt one of ours would silently change the bytes.
+fn check_spelling(directives: &[Directive]) -> Result<(), Diagnostic> {
+    const OURS: [&str; 2] = ["ArgoCodec", "ArgoDeduplicate"];
+    let others = directives
+        .iter()
+        .map(|directive| &directive.name)
+        .filter(|name| !OURS.contains(&name.as_str()));
+    let mut errors = others.map(|name| {
+        Diagnostic::at(name, format!("there is no Argo directive `@{name}`")).suggest(name, OURS)
+    });
+    errors.find(|error| error.help().is_some()).map_or(Ok(()), Err)
 }
 
 /// What the directives called `name` say, if they all say the same.

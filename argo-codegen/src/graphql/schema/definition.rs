@@ -10,7 +10,9 @@ use crate::Diagnostic;
 use crate::graphql::ast::{Directive, LiteralKind, TypeRef};
 use crate::graphql::bridge::Bridge;
 use crate::graphql::lexer::{Kind, Tokens};
-use crate::graphql::{literal, string};
+use crate::graphql::literal;
+#[cfg(feature = "emit")]
+use crate::graphql::string;
 use crate::source::Span;
 
 type ParsedDirectives<'a> = [parsed::Directive<'a, &'a str>];
