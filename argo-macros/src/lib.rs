@@ -2,6 +2,10 @@
 
 mod arguments;
 
+use std::collections::BTreeSet;
+use std::path::PathBuf;
+use std::sync::{Mutex, PoisonError};
+
 use argo_codegen::{Diagnostic, Generated};
 use proc_macro2::{Span, TokenStream};
 use quote::{quote, quote_spanned};
@@ -57,8 +61,15 @@ pub fn argo_query(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
 }
 
 fn expand(generated: Generated, span: Span) -> TokenStream {
-    // Including a file is how a macro tells Cargo that the crate depends on it.
-    let files = generated.files().iter().filter_map(|file| file.to_str());
+    // Including a file is how a macro tells Cargo that the crate depends on it. Once is enough: each
+    // run of rustc is a new process, and it would hash a large schema again for every call.
+    static INCLUDED: Mutex<BTreeSet<PathBuf>> = Mutex::new(BTreeSet::new());
+    let mut included = INCLUDED.lock().unwrap_or_else(PoisonError::into_inner);
+    let files = generated
+        .files()
+        .iter()
+        .filter(|&file| included.insert(file.clone()))
+        .filter_map(|file| file.to_str());
     // Using something deprecated is the only way for a macro to warn on stable Rust.
     let warnings = generated.warnings().iter().map(text_of).map(|note| {
         let usage = quote_spanned!(span=> argo_warning());

@@ -24,7 +24,8 @@ fn we_accept_and_reject_what_apollo_compiler_does() {
                 match (our_verdict, their_verdict) {
                     (Ok(_), Ok(_)) => accepted += 1,
                     (Err(_), Err(_)) => rejected += 1,
-                    (Err(error), Ok(_)) if lacks_a_value(&error) => {}
+                    (Err(error), Ok(_))
+                        if lacks_a_value(&error) || is_in_custom_scalar(&error, &document) => {}
                     (Ok(_), Err(error))
                         if error
                             .errors
@@ -54,6 +55,15 @@ fn we_accept_and_reject_what_apollo_compiler_does() {
 /// apollo-compiler passes over an argument or input field that is a bare name.
 fn lacks_a_value(error: &argo_codegen::Error) -> bool {
     error.diagnostics().iter().all(|it| it.message().starts_with("expected `:`"))
+}
+
+/// apollo-compiler does not look for undefined variables inside the literal of a custom scalar.
+fn is_in_custom_scalar(error: &argo_codegen::Error, document: &str) -> bool {
+    error.diagnostics().iter().all(|it| {
+        let before = &document[..it.column().unwrap_or(1) - 1];
+        it.message().contains("does not define the variable")
+            && ["raw : {not:$", "raw : [$"].iter().any(|end| before.ends_with(end))
+    })
 }
 
 /// apollo-compiler predates descriptions on operations, fragments and variables.

@@ -16,6 +16,16 @@ pub struct Failed;
 
 pub type Read<T> = Result<T, Failed>;
 
+/// `Result::map`, which a debug build would compile again for each field of each operation.
+macro_rules! wrap {
+    ($read:expr, $variant:path) => {
+        match $read {
+            Ok(value) => Ok($variant(value)),
+            Err(Failed) => Err(Failed),
+        }
+    };
+}
+
 /// Blocks with a lower index lie in the reader itself, and cost no allocation.
 const NEAR_BLOCKS: usize = 8;
 
@@ -309,12 +319,12 @@ impl<'a> Reader<'a> {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn nullable<T>(&mut self, read: impl FnOnce(&mut Self) -> Read<T>) -> Read<Option<T>> {
-        if self.is_null()? { Ok(None) } else { read(self).map(Some) }
+        if self.is_null()? { Ok(None) } else { wrap!(read(self), Some) }
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn omittable<T>(&mut self, read: impl FnOnce(&mut Self) -> Read<T>) -> Read<Option<T>> {
-        if self.is_absent()? { Ok(None) } else { read(self).map(Some) }
+        if self.is_absent()? { Ok(None) } else { wrap!(read(self), Some) }
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -324,7 +334,7 @@ impl<'a> Reader<'a> {
         } else if self.is_null()? {
             Ok(Maybe::Null)
         } else {
-            read(self).map(Maybe::Value)
+            wrap!(read(self), Maybe::Value)
         }
     }
 
