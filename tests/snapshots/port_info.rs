@@ -212,7 +212,7 @@ mod argo_generated_port_info {
             fn encode_vessels(w: &mut Writer<'_>, value: &Vessels) {
                 match value {
                     Vessels::Ferry(value) => {
-                        w.string(STRING, "Ferry");
+                        w.name(STRING, "Ferry");
                         w.string(STRING, &value.name);
                         w.enumeration(STATUS, &value.status);
                         w.present().int(INT, value.decks);

@@ -106,7 +106,7 @@ impl<'a> Codec<'a, '_> {
                 }
                 (None, Some(name)) => {
                     let block = self.block(field);
-                    quote!(w.string(#block, #name))
+                    quote!(w.name(#block, #name))
                 }
                 (None, None) => {
                     let count = Literal::usize_unsuffixed(run.len());

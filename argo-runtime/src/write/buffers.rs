@@ -83,6 +83,9 @@ pub(super) struct Seen {
     /// Only numbers, so that the table of a large message stays in the cache.
     numbers: HashTable<u32>,
     by_number: Vec<Written>,
+    /// The address, length and number of some recent enum values and type names.
+    by_address: [(usize, u32, u32); 32],
+    has_addresses: bool,
 }
 
 struct Written {
@@ -120,6 +123,14 @@ impl Seen {
         None
     }
 
+    /// The slot for `name`, whose bytes must stay where they are until the message is written.
+    #[inline]
+    pub fn slot_for(&mut self, name: &str) -> &mut (usize, u32, u32) {
+        self.has_addresses = true;
+        &mut self.by_address
+            [(name.as_ptr().addr().wrapping_mul(0x9e37_79b9) >> 27) % self.by_address.len()]
+    }
+
     /// Refills a larger table from the list, which is read in order. It always leaves room, so the
     /// table never needs the hash of an entry for itself.
     #[cold]
@@ -137,6 +148,9 @@ impl Seen {
     fn clear(&mut self) {
         if self.by_number.is_empty() {
             return;
+        }
+        if std::mem::take(&mut self.has_addresses) {
+            self.by_address = Default::default();
         }
         // Clearing costs by capacity, which small messages should not pay for one large one.
         if self.numbers.capacity() > 1024.max(32 * self.by_number.len()) {

@@ -124,9 +124,10 @@ impl<'a> Writer<'a> {
         self.buffers.core.clear();
     }
 
-    /// Writes a backreference if there is one, else the value in full. Says if it was in full.
+    /// Writes a backreference if there is one, else the value in full. Returns the number of
+    /// a backreference.
     #[inline]
-    fn labeled(&mut self, block: Block, value: &[u8]) -> bool {
+    fn labeled(&mut self, block: Block, value: &[u8]) -> Option<u32> {
         let Buffers { core, blocks, hasher, .. } = &mut *self.buffers;
         let state = &mut blocks[block.0];
         if state.dedupe {
@@ -139,11 +140,11 @@ impl<'a> Writer<'a> {
                     EncodeErrorKind::OutOfRange,
                     "a deduplicated block is over 4 GiB",
                 ));
-                return false;
+                return None;
             }
             if let Some(number) = state.seen.find_or_add(hasher, output, value, start as u32) {
                 label::write(core, FIRST_BACKREFERENCE - i64::from(number));
-                return false;
+                return Some(number);
             }
         }
         label::write(core, value.len() as i64);
@@ -152,13 +153,20 @@ impl<'a> Writer<'a> {
         } else {
             self.data(block).extend_from_slice(value);
         }
-        true
+        None
     }
 
     pub(super) fn raw_string(&mut self, block: Block, value: &str) {
-        if self.labeled(block, value.as_bytes()) && self.terminate_strings {
+        self.raw_string_or_number(block, value);
+    }
+
+    #[inline]
+    fn raw_string_or_number(&mut self, block: Block, value: &str) -> Option<u32> {
+        let number = self.labeled(block, value.as_bytes());
+        if number.is_none() && self.terminate_strings {
             self.data(block).push(0);
         }
+        number
     }
 
     pub(super) fn raw_bytes(&mut self, block: Block, value: &[u8]) {
@@ -193,7 +201,24 @@ impl<'a> Writer<'a> {
 
     #[inline]
     pub fn enumeration(&mut self, block: Block, value: &impl Enumeration) {
-        self.string(block, value.name());
+        self.name(block, value.name());
+    }
+
+    /// Writes a string that outlives the message, as a constant or a part of the response does.
+    /// A repeat is then known by its address, with no hashing.
+    pub fn name(&mut self, block: Block, name: &str) {
+        self.pass(Token::Value);
+        let (address, len) = (name.as_ptr().addr(), name.len() as u32);
+        match *self.buffers.blocks[block.0].seen.slot_for(name) {
+            (known, known_len, number) if (known, known_len as usize) == (address, name.len()) => {
+                self.label(FIRST_BACKREFERENCE - i64::from(number));
+            }
+            _ => {
+                if let Some(number) = self.raw_string_or_number(block, name) {
+                    *self.buffers.blocks[block.0].seen.slot_for(name) = (address, len, number);
+                }
+            }
+        }
     }
 
     pub fn bytes(&mut self, block: Block, value: &[u8]) {
