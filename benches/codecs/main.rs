@@ -44,7 +44,8 @@ fn main() {
         ("Sponsors", workload!(Sponsors, sponsors)(&github("Sponsors"), only("Sponsors"))),
     ]);
     match std::env::var_os("ARGO_VECTORS") {
-        Some(folder) => assert!(cfg!(github), "ARGO_VECTORS names a missing folder: {folder:?}"),
+        Some(_) if cfg!(github) => {}
+        Some(folder) => panic!("ARGO_VECTORS names a missing folder: {folder:?}"),
         None => println!("skipped Rails and Sponsors: ARGO_VECTORS is not set\n"),
     }
     results.extend([
