@@ -1,5 +1,7 @@
 //! Clippy and rustdoc must find nothing here, and no description may become a doctest.
 #![forbid(unsafe_code)]
+// rustdoc works out `Send` for the ring, which needs the limit that docs/graphql.md advises.
+#![cfg_attr(doc, recursion_limit = "512")]
 #![deny(missing_docs, missing_debug_implementations, rust_2018_idioms, unused, clippy::pedantic)]
 
 /// By the build helper.
