@@ -28,7 +28,7 @@ pub fn serialize_object<T: Object, S: Serializer>(
     map.end()
 }
 
-/// How a field of type `T` is read and written: a [`Form`], and what a missing key means.
+/// How a field of type `T` is read and written: a `Form`, and what a missing key means.
 pub trait Field<T> {
     fn read(input: Input<'_>) -> Outcome<T>;
     fn write<M: SerializeMap>(value: &T, key: &'static str, map: &mut M) -> Result<(), M::Error>;
