@@ -6,6 +6,10 @@ use std::{env, fs};
 
 use argo_codegen::{Config, Schema, Source};
 
+#[path = "src/random/mod.rs"]
+#[allow(dead_code, unused_imports, reason = "the tests use the rest")]
+mod random;
+
 type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error>>;
 
 const RANDOM_SCHEMAS: u64 = 6;
@@ -67,7 +71,7 @@ fn random() -> Result {
         env::var("ARGO_RANDOM_SEED").map_or(Ok(0), |seed| seed.parse::<u64>())? * RANDOM_SCHEMAS;
     let (mut modules, mut cases) = (String::new(), String::new());
     for seed in first..first + RANDOM_SCHEMAS {
-        let random = argo_random::Schema::new(seed);
+        let random = random::Schema::new(seed);
         let schema: Schema = random.to_string().parse()?;
         let mut config =
             Config::default().schema_source(Source::new("schema", &random.to_string()));

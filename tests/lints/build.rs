@@ -1,6 +1,6 @@
 fn main() -> Result<(), argo_codegen::Error> {
-    argo_codegen::Config::new("../graphql/awkward_schema.graphql")
-        .operations("../graphql/awkward_operations.graphql")
+    argo_codegen::Config::new("graphql/awkward_schema.graphql")
+        .operations("graphql/awkward_operations.graphql")
         .compile()?;
 
     // Input types that all reach each other, as Hasura makes them. Sixty is near rustc's own limit.

@@ -3,6 +3,7 @@
 mod agreement;
 pub mod execute;
 mod generated;
+pub mod random;
 
 use argo_runtime::{DecodeOptions, Dialect, EncodeOptions, Modes, Value};
 

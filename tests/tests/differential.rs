@@ -8,14 +8,14 @@ fn we_accept_and_reject_what_apollo_compiler_does() {
         std::env::var("ARGO_DIFFERENTIAL_SCHEMAS").map_or(12, |count| count.parse().unwrap());
     let (mut accepted, mut rejected, mut differences) = (0, 0, Vec::new());
     for seed in 0..rounds {
-        let random = argo_random::Schema::new(seed);
+        let random = argo_tests::random::Schema::new(seed);
         let ours: argo_codegen::Schema = random.to_string().parse().unwrap();
         let theirs =
             apollo_compiler::Schema::parse_and_validate(random.to_string(), "schema").unwrap();
         for number in (0..50).map(|number| seed << 32 | number << 8) {
             let whole = random.operation("Random", number);
             for document in (1..8)
-                .map(|round| argo_random::damage(&whole, number | round))
+                .map(|round| argo_tests::random::damage(&whole, number | round))
                 .chain([whole.clone()])
             {
                 let our_verdict = ours.wire_schema(&document, None);

@@ -9,8 +9,8 @@ mod awkward {
     struct Vec;
     struct Option;
     argo_macros::argo_query!(
-        schema = "graphql/awkward_schema.graphql",
-        query = "graphql/awkward_operations.graphql"
+        schema = "lints/graphql/awkward_schema.graphql",
+        query = "lints/graphql/awkward_operations.graphql"
     );
 }
 

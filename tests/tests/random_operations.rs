@@ -11,9 +11,11 @@ fn generated_code_round_trips_and_agrees_with_the_interpreter() {
     let rng = &mut fastrand::Rng::with_seed(2);
     let forms: Vec<_> = every_form().collect();
     for batch in CASES.chunk_by(|a, b| a.0 == b.0) {
-        let schema =
-            Schema::parse_and_validate(argo_random::Schema::new(batch[0].0).to_string(), "schema")
-                .unwrap();
+        let schema = Schema::parse_and_validate(
+            argo_tests::random::Schema::new(batch[0].0).to_string(),
+            "schema",
+        )
+        .unwrap();
         for (_, generated) in batch {
             let document =
                 ExecutableDocument::parse_and_validate(&schema, generated.document, "operation")

@@ -12,8 +12,8 @@ pub mod built {
 /// By the macro.
 pub mod expanded {
     argo_macros::argo_query!(
-        schema = "../graphql/awkward_schema.graphql",
-        query = "../graphql/awkward_operations.graphql"
+        schema = "graphql/awkward_schema.graphql",
+        query = "graphql/awkward_operations.graphql"
     );
 }
 

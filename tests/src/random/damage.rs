@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-use crate::pick;
+use super::pick;
 
 const WORDS: [&str; 30] = [
     "null",

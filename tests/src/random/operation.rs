@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use fastrand::Rng;
 
-use crate::pick;
-use crate::schema::{ARGUMENTS, Composite, Field, Schema};
+use super::pick;
+use super::schema::{ARGUMENTS, Composite, Field, Schema};
 
 impl Schema {
     /// A document with the one operation `name` and its fragments, in words with spaces between.

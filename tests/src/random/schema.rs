@@ -5,7 +5,7 @@ use std::fmt;
 
 use fastrand::Rng;
 
-use crate::pick;
+use super::pick;
 
 const OBJECTS: [&str; 9] =
     ["Ferry", "Tug", "Option", "Result", "Data", "Other", "Self", "snake_case", "Vec"];
