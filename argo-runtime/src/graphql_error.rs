@@ -103,8 +103,12 @@ impl GraphqlError {
             ("path", self.path.as_ref().map(Path::to_value)),
             ("extensions", self.extensions.clone().map(Value::Object)),
         ];
-        let standard = standard.into_iter().filter_map(|(key, value)| Some((key.into(), value?)));
-        Value::Object(standard.chain(self.other.iter().cloned()).collect())
+        let standard: Map =
+            standard.into_iter().filter_map(|(key, value)| Some((key, value?))).collect();
+        // Readers take the last of a repeated key, so the values that lost must stay in front.
+        let (overridden, rest): (Vec<_>, Vec<_>) =
+            self.other.iter().cloned().partition(|(key, _)| standard.contains_key(key));
+        Value::Object(overridden.into_iter().chain(standard).chain(rest).collect())
     }
 }
 

@@ -127,3 +127,17 @@ fn a_self_describing_message_needs_no_schema() {
             .contains("needs its wire schema")
     );
 }
+
+#[test]
+fn the_last_of_a_repeated_key_in_an_error_still_wins_after_a_round_trip() {
+    let json = r#"{"data":null,"errors":[{
+        "message":"old","locations":[{"line":1,"column":1}],"path":["a"],"extensions":{"n":1},
+        "message":"new","locations":[{"line":2,"column":2}],"path":["b"],"extensions":{"n":2}}]}"#;
+    let sent = response(json);
+    let message = ports().json_to_argo(json.as_bytes(), &EncodeOptions::new()).unwrap();
+    let received = ports().decode(&message, &DecodeOptions::new()).unwrap();
+    assert_eq!(received.errors[0].to_string(), "new (at b)");
+    assert_eq!(received.errors[0].other.len(), 4);
+    assert_eq!(received, sent);
+    assert_eq!(response(&serde_json::to_string(&sent).unwrap()), sent);
+}
