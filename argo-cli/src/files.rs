@@ -24,6 +24,10 @@ impl Input {
         self.path().map_or("standard input".into(), |path| path.display().to_string())
     }
 
+    pub fn invalid(&self, cause: impl std::fmt::Display) -> Failure {
+        Failure::Invalid(format!("{}: {cause}", self.name()))
+    }
+
     /// Reads at most one byte more than `limit`, which is enough for a decoder to refuse it.
     pub fn bytes(&self, limit: usize) -> Result<Vec<u8>> {
         let read = |source: &mut dyn Read| {

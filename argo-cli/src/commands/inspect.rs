@@ -2,17 +2,15 @@
 
 use std::ops::Range;
 
-use anstyle::Style;
 use argo_runtime::inspect::{Entry, Inspection, Meaning, Part, inspect};
 use argo_runtime::{DecodeError, DecodeOptions, PathSegment, Value};
 
-use super::counted;
 use super::transcode::{require_schema_for, undecodable};
+use super::{HEADING, counted};
 use crate::failure::{ALERT, Result};
 use crate::files::{Input, Output};
 use crate::options::{ReadOptions, WireOptions};
 
-const HEADING: Style = Style::new().bold();
 const MOST_BYTES_SHOWN: usize = 6;
 const MOST_CHARACTERS_SHOWN: usize = 80;
 const WIDEST_PATH: usize = 60;

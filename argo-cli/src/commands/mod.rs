@@ -8,6 +8,8 @@ pub mod size;
 pub mod transcode;
 pub mod wire;
 
+const HEADING: anstyle::Style = anstyle::Style::new().bold();
+
 /// `1 byte`, `2 bytes`.
 fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })

@@ -7,11 +7,11 @@ use anstyle::{AnsiColor, Style};
 use argo_runtime::inspect::{Entry, inspect};
 use argo_runtime::{DecodeOptions, PathSegment};
 
-use crate::failure::{Failure, Result};
+use super::HEADING;
+use crate::failure::Result;
 use crate::files::{Input, Output};
 use crate::options::{WireOptions, WriteOptions};
 
-const HEADING: Style = Style::new().bold();
 const BAR: Style = AnsiColor::Cyan.on_default();
 const BAR_WIDTH: usize = 30;
 
@@ -35,12 +35,10 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result {
-    let invalid =
-        |error: &dyn std::fmt::Display| Failure::Invalid(format!("{}: {error}", args.input.name()));
     let (schema, json) = (args.wire.required()?, args.input.json()?);
     let argo = schema
         .json_to_argo(json.as_bytes(), &args.options.get())
-        .map_err(|error| invalid(&error))?;
+        .map_err(|error| args.input.invalid(error))?;
     let json = compact(json.as_bytes());
 
     let mut text =
@@ -53,8 +51,9 @@ pub fn run(args: &Args) -> Result {
         ("zstd 3", |bytes| zstd::bulk::compress(bytes, 3)),
     ];
     for (name, compress) in methods {
-        let size =
-            |bytes| compress(bytes).map(|bytes| bytes.len()).map_err(|error| invalid(&error));
+        let size = |bytes| {
+            compress(bytes).map(|bytes| bytes.len()).map_err(|error| args.input.invalid(error))
+        };
         let (json, argo) = (size(&json)?, size(&argo)?);
         text += &format!("{name:<10}{json:>10}{argo:>10}{:>7.0}%\n", 100.0 - percent(argo, json));
     }

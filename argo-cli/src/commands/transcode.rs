@@ -47,9 +47,7 @@ pub fn encode(args: &EncodeArgs) -> Result {
     }
     let message =
         args.wire.required()?.json_to_argo(args.input.json()?.as_bytes(), &args.options.get());
-    args.output.write(
-        &message.map_err(|error| Failure::Invalid(format!("{}: {error}", args.input.name())))?,
-    )
+    args.output.write(&message.map_err(|error| args.input.invalid(error))?)
 }
 
 pub fn decode(args: &DecodeArgs) -> Result {
@@ -96,7 +94,7 @@ pub(super) fn undecodable(input: &Input, message: &[u8], error: &DecodeError) ->
         (_, Some(dialect)) => format!(" (--dialect {dialect})"),
         _ => String::new(),
     };
-    Failure::Invalid(format!("{}: {error}{hint}", input.name()))
+    input.invalid(format_args!("{error}{hint}"))
 }
 
 /// Lays out compact JSON. Parsing it again would cost memory, and limit its depth.
