@@ -7,11 +7,11 @@ use argo_runtime::{OperationKind, WireSchema};
 use sha2::{Digest, Sha256};
 
 use crate::diagnostic::Report;
+use crate::files;
 use crate::graphql::library::Library;
 use crate::graphql::print;
 use crate::graphql::validate::{Origin, validate};
 use crate::plan::{Valid, wire};
-use crate::source::files;
 use crate::{Diagnostic, Error, Schema, Source};
 
 /// A stranger gets no more errors than this, since each costs a search for the nearest name.

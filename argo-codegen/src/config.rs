@@ -8,9 +8,9 @@ use proc_macro2::TokenStream;
 
 use crate::checked::{parse_valid, warnings};
 use crate::emit::{self, Extra, Options};
+use crate::files;
 use crate::graphql::validate::Origin;
 use crate::plan::{Valid, wire};
-use crate::source::files;
 use crate::{Codec, Diagnostic, Error, Schema, Source};
 
 /// What to generate code from, and how. `docs/options.md` shows each option by each route.

@@ -23,6 +23,7 @@ mod config;
 mod diagnostic;
 #[cfg(feature = "emit")]
 mod emit;
+mod files;
 mod graphql;
 mod plan;
 mod source;

@@ -31,64 +31,63 @@
 //! | `reqwest`, `reqwest-blocking` | Sending an operation in one call |
 //! | `chrono`, `jiff`, `time`, `url`, `uuid` | [`Scalar`] for the types of those crates |
 
-mod bytes;
-mod error;
-mod graphql_error;
-mod header;
+// Each of these imports only from those before it: model, format, read, write, dynamic, json,
+// operation, http. `tests/tests/imports.rs` checks that.
+mod dynamic;
+mod format;
 #[cfg(feature = "http")]
 pub mod http;
-pub mod inspect;
-mod interpreter;
-mod label;
-mod maybe;
-mod modes;
+mod json;
+mod model;
 mod operation;
-mod options;
-mod path;
 #[doc(hidden)]
 mod read;
-mod request;
-mod response;
-mod scalar;
-#[doc(hidden)]
-mod serde_support;
-mod text;
-mod value;
-pub mod wire;
 #[doc(hidden)]
 mod write;
 
-pub use bytes::Bytes;
-pub use error::{DecodeError, DecodeErrorKind, EncodeError, EncodeErrorKind};
-pub use graphql_error::{GraphqlError, Location};
-pub use header::{Dialect, Header, ParseDialectError, UserFlags};
-pub use interpreter::decode_self_describing;
+pub use dynamic::interpreter::decode_self_describing;
+pub use format::header::{Header, UserFlags};
+pub use format::modes::{Modes, ParseModesError};
+pub use format::options::{DecodeOptions, EncodeOptions};
+pub use format::schema::WireSchema;
 #[cfg(feature = "json")]
-pub use interpreter::self_describing_to_json;
-pub use maybe::Maybe;
-pub use modes::{Modes, ParseModesError};
+pub use json::transcode::self_describing_to_json;
+pub use model::bytes::Bytes;
+pub use model::dialect::{Dialect, ParseDialectError};
+pub use model::error::{DecodeError, DecodeErrorKind, EncodeError, EncodeErrorKind};
+pub use model::graphql_error::{GraphqlError, Location};
+pub use model::maybe::Maybe;
+pub use model::path::{Path, PathSegment};
+pub use model::response::{Response, ResponseErrors};
+pub use model::scalar::{Scalar, ScalarError};
+pub use model::text::Str;
+pub use model::value::{Map, Value};
+pub use operation::request::Request;
 pub use operation::{Operation, OperationKind};
-pub use options::{DecodeOptions, EncodeOptions};
-pub use path::{Path, PathSegment};
-pub use request::Request;
-pub use response::{Response, ResponseErrors};
-pub use scalar::{Scalar, ScalarError};
-pub use text::Str;
-pub use value::{Map, Value};
-pub use wire::WireSchema;
+
+/// A byte-by-byte account of a message, for debugging tools.
+pub mod inspect {
+    pub use crate::dynamic::inspect::{Inspection, Part, inspect};
+    pub use crate::read::account::{Entry, Meaning};
+}
+
+/// Wire schemas: the description of which bytes a response has.
+pub mod wire {
+    pub use crate::format::schema::{WireField, WireSchema, WireSchemaError, WireType};
+}
 
 /// What generated code calls, and nothing else should. Users commit that code, so this can only grow.
 #[doc(hidden)]
 pub mod __private {
+    pub use crate::format::node::Block;
+    pub use crate::format::notation::LazySchema;
+    pub use crate::model::scalar::Enumeration;
     pub use crate::read::{Failed, Read, Reader};
-    pub use crate::scalar::Enumeration;
-    pub use crate::wire::node::Block;
-    pub use crate::wire::notation::LazySchema;
     pub use crate::write::Writer;
 
     /// The JSON form of generated types.
     pub mod json {
-        pub use crate::serde_support::prelude;
+        pub use crate::json::serde::prelude;
         pub use crate::{
             __json_enum as enumeration, __json_one_of as one_of, __json_record as record,
             __json_tagged as tagged,

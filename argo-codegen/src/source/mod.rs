@@ -1,15 +1,11 @@
 //! Text from users' files, and places in it.
 
 mod encoding;
-pub(crate) mod files;
 
 use std::fmt;
 use std::hash::{Hash, Hasher};
 use std::ops::{Deref, Range};
-use std::path::Path;
 use std::sync::Arc;
-
-use crate::{Diagnostic, Error};
 
 /// A named piece of text: SDL, introspection JSON, or operations. It is cheap to clone.
 ///
@@ -42,14 +38,6 @@ impl Source {
         Self(Arc::new(Contents { name: name.into(), text, replaced }))
     }
 
-    /// Reads one file.
-    ///
-    /// # Errors
-    /// If it cannot be read.
-    pub fn read(path: impl AsRef<Path>) -> Result<Self, Error> {
-        Ok(files::read(Path::new(""), path.as_ref())?)
-    }
-
     /// The name that errors give it.
     pub fn name(&self) -> &str {
         &self.0.name
@@ -60,25 +48,12 @@ impl Source {
         &self.0.text
     }
 
-    /// The text, for callers to whom a replaced byte would be a misread.
-    ///
-    /// # Errors
-    /// If some bytes were not text in the source's encoding.
-    pub fn exact_text(&self) -> Result<&str, Error> {
-        self.check_intact(0..self.text().len())?;
-        Ok(self.text())
-    }
-
-    pub(crate) fn check_intact(&self, range: Range<usize>) -> Result<(), Diagnostic> {
+    /// The first place in `range` where U+FFFD stands for bytes that were not text.
+    pub(crate) fn first_replaced(&self, range: Range<usize>) -> Option<Span> {
         let replaced = &self.0.replaced;
-        match replaced.get(replaced.partition_point(|&offset| offset < range.start)) {
-            Some(&offset) if offset < range.end => {
-                let span = self.span(offset..offset + char::REPLACEMENT_CHARACTER.len_utf8());
-                Err(Diagnostic::at(&span, "these bytes are not valid Unicode text")
-                    .with_help("save the file as UTF-8"))
-            }
-            _ => Ok(()),
-        }
+        let &offset = replaced.get(replaced.partition_point(|&offset| offset < range.start))?;
+        (offset < range.end)
+            .then(|| self.span(offset..offset + char::REPLACEMENT_CHARACTER.len_utf8()))
     }
 
     pub(crate) fn span(&self, range: Range<usize>) -> Span {
@@ -96,7 +71,7 @@ impl Source {
     /// The file's name without its folder and extension.
     #[cfg(feature = "emit")]
     pub(crate) fn stem(&self) -> Option<&str> {
-        let path = Path::new(self.name());
+        let path = std::path::Path::new(self.name());
         path.file_stem()?.to_str().filter(|_| !self.name().starts_with('<'))
     }
 }

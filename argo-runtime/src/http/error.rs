@@ -5,7 +5,7 @@ use std::fmt;
 
 use http::StatusCode;
 
-use crate::GraphqlError;
+use crate::model::graphql_error::GraphqlError;
 
 /// How much of an unexpected body an error keeps.
 const FIRST_BYTES: usize = 256;

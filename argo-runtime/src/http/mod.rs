@@ -28,7 +28,11 @@ mod send;
 use http::header::{ACCEPT, CONTENT_TYPE};
 use http::{HeaderMap, HeaderName, HeaderValue, Uri};
 
-use crate::{DecodeOptions, Dialect, Modes, Operation, Request};
+use crate::format::modes::Modes;
+use crate::format::options::DecodeOptions;
+use crate::model::dialect::Dialect;
+use crate::operation::Operation;
+use crate::operation::request::Request;
 pub use error::{ClientError, ClientErrorKind};
 pub use response::{ResponseReader, read_response};
 #[cfg(feature = "reqwest")]

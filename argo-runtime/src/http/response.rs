@@ -8,7 +8,9 @@ use http::{HeaderMap, StatusCode};
 
 use super::ClientErrorKind::{Decode, NotGraphql, TooLarge};
 use super::{ClientError, ClientOptions, MEDIA_TYPE};
-use crate::{DecodeOptions, Operation, Response};
+use crate::format::options::DecodeOptions;
+use crate::model::response::Response;
+use crate::operation::Operation;
 
 /// Reads an answer whose whole body is at hand, already decompressed.
 ///

@@ -1,7 +1,9 @@
 //! Sends an operation with reqwest.
 
 use super::{ClientError, ClientErrorKind, ClientOptions, ResponseReader, body};
-use crate::{Operation, Request, Response};
+use crate::model::response::Response;
+use crate::operation::Operation;
+use crate::operation::request::Request;
 
 mod sealed {
     pub trait Sealed {}

@@ -1,7 +1,7 @@
 //! The state of one block while a message is read.
 
-use crate::text::TextBlock;
-use crate::{Str, label};
+use crate::format::label;
+use crate::model::text::{Str, TextBlock};
 
 #[derive(Default)]
 pub(super) struct BlockReader<'a> {

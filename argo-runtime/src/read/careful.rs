@@ -4,11 +4,13 @@ use std::io::{self, BufRead, BufReader};
 use std::ops::Range;
 
 use super::{Failed, Read, Reader};
-use crate::inspect::{Entry, Meaning};
-use crate::wire::tracker::{Token, Tracker};
-use crate::{DecodeError, DecodeErrorKind, GraphqlError, Path, PathSegment, error};
+use crate::format::tracker::{Token, Tracker};
+use crate::model::error::{self, DecodeError, DecodeErrorKind};
+use crate::model::graphql_error::GraphqlError;
+use crate::model::path::{Path, PathSegment};
+use crate::read::account::{Entry, Meaning};
 
-pub(super) struct Careful<'a> {
+pub(crate) struct Careful<'a> {
     pub input: Input<'a>,
     /// Follows `data`; `None` before and after it.
     pub tracker: Option<Tracker<'a>>,
@@ -23,7 +25,7 @@ pub(super) struct Careful<'a> {
 }
 
 #[derive(Default)]
-pub(super) struct Log {
+pub(crate) struct Log {
     pub entries: Vec<Entry>,
     /// The index of each block's key, in the order of the message.
     pub claims: Vec<usize>,
@@ -34,7 +36,7 @@ pub(super) struct Log {
 }
 
 /// The core of a message, from memory or from a stream.
-pub(super) struct Input<'a> {
+pub(crate) struct Input<'a> {
     source: Box<dyn BufRead + 'a>,
     pub offset: usize,
     limit: usize,
@@ -105,7 +107,7 @@ impl<'a> Careful<'a> {
 
 impl<'a> Reader<'a> {
     /// Shuts the fast paths.
-    pub(super) fn become_careful(&mut self, careful: Careful<'a>) {
+    pub(crate) fn become_careful(&mut self, careful: Careful<'a>) {
         (self.core, self.pos) = (&[], 0);
         self.careful = Some(Box::new(careful));
     }
@@ -132,7 +134,7 @@ impl<'a> Reader<'a> {
     }
 
     /// Reads one whole value of `data`.
-    pub(super) fn tracked<T>(&mut self, read: impl FnOnce(&mut Self) -> Read<T>) -> Read<T> {
+    pub(crate) fn tracked<T>(&mut self, read: impl FnOnce(&mut Self) -> Read<T>) -> Read<T> {
         self.enter()?;
         let value = read(self)?;
         self.pass(Token::Value);
@@ -155,7 +157,7 @@ impl<'a> Reader<'a> {
         Ok(value)
     }
 
-    pub(super) fn log(&mut self) -> Option<&mut Log> {
+    pub(crate) fn log(&mut self) -> Option<&mut Log> {
         self.careful.as_mut()?.log.as_mut()
     }
 
@@ -203,7 +205,7 @@ impl<'a> Reader<'a> {
     }
 
     #[cold]
-    pub(super) fn over_budget(&mut self) -> Failed {
+    pub(crate) fn over_budget(&mut self) -> Failed {
         self.fail_with(DecodeError::memory_limit(self.options.max_memory_bytes))
     }
 

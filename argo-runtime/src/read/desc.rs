@@ -1,13 +1,15 @@
 //! Self-describing values.
 
 use super::{Read, Reader};
-use crate::inspect::Meaning;
-use crate::label::{NULL, marker};
-use crate::wire::node::Block;
-use crate::{DecodeErrorKind, Map, Str, Value, error};
+use crate::format::label::{NULL, marker};
+use crate::format::node::Block;
+use crate::model::error::{self, DecodeErrorKind};
+use crate::model::text::Str;
+use crate::model::value::{Map, Value};
+use crate::read::account::Meaning;
 
 impl Reader<'_> {
-    pub(super) fn desc(&mut self) -> Read<Value> {
+    pub(crate) fn desc(&mut self) -> Read<Value> {
         self.desc_at(0)
     }
 

@@ -1,11 +1,14 @@
 //! GraphQL errors and extensions, in each of their forms.
 
 use super::{Failed, Read, Reader};
-use crate::inspect::Meaning;
-use crate::label::{ABSENT_BYTE, NULL_BYTE};
-use crate::wire::node::{Block, Node};
-use crate::write::errors::UNFIT_PATH_KEY;
-use crate::{Dialect, GraphqlError, Map, Modes, Path, PathSegment, Value};
+use crate::format::label::{ABSENT_BYTE, NULL_BYTE};
+use crate::format::modes::Modes;
+use crate::format::node::{Block, Node, UNFIT_PATH_KEY};
+use crate::model::dialect::Dialect;
+use crate::model::graphql_error::GraphqlError;
+use crate::model::path::{Path, PathSegment};
+use crate::model::value::{Map, Value};
+use crate::read::account::Meaning;
 
 impl<'a> Reader<'a> {
     /// The `errors` field of the root record.
@@ -104,7 +107,7 @@ impl<'a> Reader<'a> {
     }
 
     fn location(&mut self) -> Read<Value> {
-        self.spend(2 * size_of::<(crate::Str, Value)>())?;
+        self.spend(2 * size_of::<(crate::model::text::Str, Value)>())?;
         let field = |key| Ok((key, self.below(key, |reader| reader.raw_varint(Block::INT))?));
         ["line", "column"].into_iter().map(field).collect::<Read<Map>>().map(Value::Object)
     }

@@ -5,19 +5,15 @@
 //! runs again on a *careful* reader, whose fast paths are shut so that a tracker sees each token.
 //! Streams, which cannot be read twice, are careful from the start.
 
+pub(crate) mod account;
 mod block;
-mod careful;
+pub(crate) mod careful;
 mod desc;
-pub(crate) mod dynamic;
 mod errors;
-mod general;
-mod inspection;
-mod message;
-mod raw;
+pub(crate) mod message;
 mod reader;
-#[cfg(feature = "json")]
-pub(crate) mod to_json;
+mod skip;
+mod slow_paths;
+pub(crate) mod tokens;
 
-pub(crate) use inspection::inspect;
-pub(crate) use message::{from_slice, from_stream, self_describing};
 pub use reader::{Failed, Read, Reader};

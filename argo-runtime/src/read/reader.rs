@@ -5,10 +5,16 @@ use std::ops::Range;
 
 use super::block::BlockReader;
 use super::careful::Careful;
-use crate::label::{ABSENT_BYTE, ERROR_BYTE, NULL_BYTE, PRESENT_BYTE};
-use crate::scalar::Enumeration;
-use crate::wire::node::{Block, Layout};
-use crate::{Bytes, DecodeError, DecodeErrorKind, DecodeOptions, Maybe, Modes, Scalar, Str, Value};
+use crate::format::label::{ABSENT_BYTE, ERROR_BYTE, NULL_BYTE, PRESENT_BYTE};
+use crate::format::modes::Modes;
+use crate::format::node::{Block, Layout};
+use crate::format::options::DecodeOptions;
+use crate::model::bytes::Bytes;
+use crate::model::error::{DecodeError, DecodeErrorKind};
+use crate::model::maybe::Maybe;
+use crate::model::scalar::{Enumeration, Scalar};
+use crate::model::text::Str;
+use crate::model::value::Value;
 
 /// A read failed. The reader holds the details, so that results stay as small as their values.
 #[derive(Debug)]
@@ -32,23 +38,23 @@ const NEAR_BLOCKS: usize = 8;
 pub struct Reader<'a> {
     /// The message, whose last part is the core. Empty in a careful reader.
     pub(super) core: &'a [u8],
-    pub(super) pos: usize,
+    pub(crate) pos: usize,
     /// The memory that the message may still expand to.
-    pub(super) budget: usize,
+    pub(crate) budget: usize,
     /// The most items that room is made for before they are read.
-    pub(super) trusted_len: usize,
+    pub(crate) trusted_len: usize,
     pub(super) careful: Option<Box<Careful<'a>>>,
     pub(super) near: [BlockReader<'a>; NEAR_BLOCKS],
     pub(super) far: Vec<BlockReader<'a>>,
 
     pub(super) message: &'a [u8],
     /// The blocks that no key has claimed yet, with their lengths.
-    pub(super) unclaimed: Range<usize>,
+    pub(crate) unclaimed: Range<usize>,
     /// For each block without `strings`, the values that a backreference can name.
     pub(super) remembered: Option<Box<[Vec<Value>]>>,
-    pub(super) layout: &'a Layout,
-    pub(super) options: &'a DecodeOptions,
-    pub(super) modes: Modes,
+    pub(crate) layout: &'a Layout,
+    pub(crate) options: &'a DecodeOptions,
+    pub(crate) modes: Modes,
     /// The core is known to hold no backreference, so nothing need be remembered.
     pub(super) has_no_backreference: bool,
     pub(super) error: Option<DecodeError>,
@@ -56,7 +62,7 @@ pub struct Reader<'a> {
 
 impl<'a> Reader<'a> {
     #[inline]
-    pub(super) fn new(
+    pub(crate) fn new(
         message: &'a [u8],
         modes: Modes,
         layout: &'a Layout,
@@ -294,7 +300,7 @@ impl<'a> Reader<'a> {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn is_null(&mut self) -> Read<bool> {
+    pub(crate) fn is_null(&mut self) -> Read<bool> {
         match self.core.get(self.pos) {
             Some(&NULL_BYTE) => {
                 self.pos += 1;
@@ -306,7 +312,7 @@ impl<'a> Reader<'a> {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn is_absent(&mut self) -> Read<bool> {
+    pub(crate) fn is_absent(&mut self) -> Read<bool> {
         match self.core.get(self.pos) {
             Some(&ABSENT_BYTE) => {
                 self.pos += 1;
@@ -420,7 +426,7 @@ impl<'a> Reader<'a> {
 
     /// Reads the count of a list and pays for its items. A size of 0 means that they take no bytes.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn list_len(&mut self, item_size: usize) -> Read<usize> {
+    pub(crate) fn list_len(&mut self, item_size: usize) -> Read<usize> {
         if item_size > 0
             && let Some((label, next)) = self.short_label()
             && label & 1 == 0
@@ -433,7 +439,7 @@ impl<'a> Reader<'a> {
     }
 
     #[inline]
-    pub(super) fn spend(&mut self, bytes: usize) -> Read<()> {
+    pub(crate) fn spend(&mut self, bytes: usize) -> Read<()> {
         self.budget = self.budget.checked_sub(bytes).ok_or_else(|| self.over_budget())?;
         Ok(())
     }

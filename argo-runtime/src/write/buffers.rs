@@ -6,7 +6,7 @@ use std::hash::{BuildHasher, Hasher, RandomState};
 use foldhash::fast::SeedableRandomState;
 use hashbrown::HashTable;
 
-use crate::label;
+use crate::format::label;
 
 /// The most memory that a thread keeps between messages.
 const MAX_KEPT_BYTES: usize = 4 << 20;

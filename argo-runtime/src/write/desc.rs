@@ -1,13 +1,13 @@
 //! Self-describing values.
 
 use super::Writer;
-use super::tree::{Tree, View};
-use crate::label::{NULL, marker};
-use crate::wire::node::Block;
-use crate::{EncodeError, EncodeErrorKind, error};
+use crate::format::label::{NULL, marker};
+use crate::format::node::Block;
+use crate::model::error::{self, EncodeError, EncodeErrorKind, beyond_64_bits};
+use crate::model::view::{Tree, View};
 
 impl Writer<'_> {
-    pub(super) fn desc<'t>(&mut self, value: impl Tree<'t>) -> Result<(), EncodeError> {
+    pub(crate) fn desc<'t>(&mut self, value: impl Tree<'t>) -> Result<(), EncodeError> {
         self.desc_at(value, 0)
     }
 
@@ -58,11 +58,4 @@ impl Writer<'_> {
         }
         Ok(())
     }
-}
-
-pub(super) fn beyond_64_bits(value: impl std::fmt::Display) -> EncodeError {
-    EncodeError::new(
-        EncodeErrorKind::OutOfRange,
-        format!("{value} is beyond the 64 signed bits of an Argo integer"),
-    )
 }

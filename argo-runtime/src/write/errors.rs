@@ -1,13 +1,16 @@
 //! GraphQL errors, in the `errors` list or in place of the nulls that they explain.
 
 use super::Writer;
-use crate::label::{ABSENT, ERROR, NULL, PRESENT};
-use crate::wire::node::{Block, Layout};
-use crate::wire::tracker::Token;
-use crate::{Dialect, EncodeError, GraphqlError, Modes, PathSegment, Str, Value};
-
-/// The key of an error record's extensions that carries a path which `PATH` cannot hold.
-pub(crate) const UNFIT_PATH_KEY: &str = "argoPath";
+use crate::format::label::{ABSENT, ERROR, NULL, PRESENT};
+use crate::format::modes::Modes;
+use crate::format::node::{Block, Layout, UNFIT_PATH_KEY};
+use crate::format::tracker::Token;
+use crate::model::dialect::Dialect;
+use crate::model::error::EncodeError;
+use crate::model::graphql_error::GraphqlError;
+use crate::model::path::PathSegment;
+use crate::model::text::Str;
+use crate::model::value::Value;
 
 /// The errors that may yet be written inline.
 pub(super) struct InlineErrors<'a> {

@@ -6,13 +6,17 @@ use super::Writer;
 use super::buffers::Buffers;
 use super::errors::InlineErrors;
 use super::writer::deduplicates;
-use crate::label::{self, ABSENT, PRESENT};
-use crate::wire::node::Layout;
-use crate::wire::tracker::Tracker;
-use crate::{
-    DecodeOptions, Dialect, EncodeError, EncodeErrorKind, EncodeOptions, GraphqlError, Header, Map,
-    Modes, Response, Value, WireSchema,
-};
+use crate::format::header::Header;
+use crate::format::label::{self, ABSENT, PRESENT};
+use crate::format::modes::Modes;
+use crate::format::node::Layout;
+use crate::format::options::EncodeOptions;
+use crate::format::schema::WireSchema;
+use crate::format::tracker::Tracker;
+use crate::model::dialect::Dialect;
+use crate::model::error::{EncodeError, EncodeErrorKind};
+use crate::model::graphql_error::GraphqlError;
+use crate::model::value::{Map, Value};
 
 pub(crate) enum Output<'a> {
     /// Appended to, and only on success.
@@ -28,14 +32,12 @@ pub(crate) struct Message<'a> {
     pub extensions: &'a Map,
 }
 
-pub(crate) fn encode(
+/// Writes a message in any mode but `SelfDescribing`.
+pub(crate) fn encode_typed(
     message: &Message<'_>,
     output: Output<'_>,
     options: &EncodeOptions,
 ) -> Result<(), EncodeError> {
-    if options.modes.contains(Modes::SELF_DESCRIBING) {
-        return encode_self_describing(message, output, options);
-    }
     let layout = &message.schema.layout;
     assemble(layout, message.errors, output, options, &mut |writer| writer.root(message)).map_err(
         |error| {
@@ -58,33 +60,7 @@ fn locate(message: &Message<'_>, options: &EncodeOptions) -> Option<EncodeError>
         .err()
 }
 
-/// Goes through the usual form and back, which checks the data and puts its keys in order.
-#[cold]
-fn encode_self_describing(
-    message: &Message<'_>,
-    output: Output<'_>,
-    options: &EncodeOptions,
-) -> Result<(), EncodeError> {
-    let mut typed = Vec::new();
-    let data_only = Message { errors: &[], extensions: &Map::new(), ..*message };
-    encode(
-        &data_only,
-        Output::Buffer(&mut typed),
-        &EncodeOptions::new().max_depth(options.max_depth),
-    )?;
-    let data = match message.schema.decode(&typed, &DecodeOptions::UNLIMITED) {
-        Ok(response) => response.data,
-        Err(error) => return Err(EncodeError::mismatch(error.to_string())),
-    };
-    let root = Value::from(Response {
-        data,
-        errors: message.errors.to_vec(),
-        extensions: message.extensions.clone(),
-    });
-    assemble(Layout::schemaless(), &[], output, options, &mut |writer| writer.desc(&root))
-}
-
-fn assemble(
+pub(crate) fn assemble(
     layout: &Layout,
     errors: &[GraphqlError],
     mut output: Output<'_>,

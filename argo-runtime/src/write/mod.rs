@@ -5,13 +5,8 @@
 
 mod buffers;
 mod desc;
-pub(crate) mod dynamic;
-pub(crate) mod errors;
-mod message;
-#[cfg(feature = "json")]
-pub(crate) mod tape;
-pub(crate) mod tree;
+mod errors;
+pub(crate) mod message;
 mod writer;
 
-pub(crate) use message::{Message, Output, encode};
 pub use writer::Writer;

@@ -5,13 +5,16 @@ use std::io;
 
 use super::buffers::{BlockWriter, Buffers};
 use super::errors::InlineErrors;
-use crate::label::{self, ABSENT_BYTE, FIRST_BACKREFERENCE, NULL_BYTE, PRESENT_BYTE};
-use crate::scalar::Enumeration;
-use crate::wire::node::{Block, Layout};
-use crate::wire::tracker::{Token, Tracker};
-use crate::{
-    Dialect, EncodeError, EncodeErrorKind, EncodeOptions, Maybe, Modes, Scalar, Value, error,
-};
+use crate::format::label::{self, ABSENT_BYTE, FIRST_BACKREFERENCE, NULL_BYTE, PRESENT_BYTE};
+use crate::format::modes::Modes;
+use crate::format::node::{Block, Layout};
+use crate::format::options::EncodeOptions;
+use crate::format::tracker::{Token, Tracker};
+use crate::model::dialect::Dialect;
+use crate::model::error::{self, EncodeError, EncodeErrorKind, wrong_length};
+use crate::model::maybe::Maybe;
+use crate::model::scalar::{Enumeration, Scalar};
+use crate::model::value::Value;
 
 /// How much a streaming writer gathers before it writes.
 const STREAM_BUFFER: usize = 8 << 10;
@@ -25,7 +28,7 @@ pub struct Writer<'a> {
     pub(super) stream: Option<&'a mut dyn io::Write>,
     pub(super) layout: &'a Layout,
     pub(super) options: &'a EncodeOptions,
-    pub(super) error: Option<EncodeError>,
+    pub(crate) error: Option<EncodeError>,
     inline: bool,
     terminate_strings: bool,
 }
@@ -63,7 +66,7 @@ impl<'a> Writer<'a> {
     }
 
     #[inline(always)]
-    pub(super) fn pass(&mut self, token: Token) {
+    pub(crate) fn pass(&mut self, token: Token) {
         #[cold]
         fn pass_tracked(tracker: &mut Tracker<'_>, token: Token) {
             tracker.pass(token);
@@ -105,7 +108,7 @@ impl<'a> Writer<'a> {
     }
 
     #[inline]
-    pub(super) fn flush_if_full(&mut self) {
+    pub(crate) fn flush_if_full(&mut self) {
         if self.stream.is_some() && self.buffers.core.len() >= STREAM_BUFFER {
             self.flush_with(&[]);
         }
@@ -179,7 +182,7 @@ impl<'a> Writer<'a> {
     }
 
     #[inline]
-    pub(super) fn raw_float(&mut self, block: Block, value: f64) -> Result<(), EncodeError> {
+    pub(crate) fn raw_float(&mut self, block: Block, value: f64) -> Result<(), EncodeError> {
         if !value.is_finite() {
             return Err(EncodeError::new(EncodeErrorKind::OutOfRange, error::not_finite(value)));
         }
@@ -336,7 +339,7 @@ impl<'a> Writer<'a> {
     }
 
     #[inline]
-    pub(super) fn null(&mut self) {
+    pub(crate) fn null(&mut self) {
         if self.tracker.is_some() {
             self.null_or_errors();
         } else {
@@ -388,12 +391,8 @@ impl<'a> Writer<'a> {
     }
 
     #[inline]
-    pub(super) fn list_len(&mut self, len: usize) {
+    pub(crate) fn list_len(&mut self, len: usize) {
         self.pass(Token::List(len));
         self.label(len as i64);
     }
-}
-
-pub(super) fn wrong_length(expected: usize, found: usize) -> EncodeError {
-    EncodeError::mismatch(format!("expected {expected} bytes, found {found}"))
 }

@@ -17,7 +17,8 @@ use std::sync::{Arc, OnceLock};
 use argo_runtime::OperationKind;
 
 use crate::diagnostic::Report;
-use crate::source::{Span, files};
+use crate::files;
+use crate::source::Span;
 use crate::{Diagnostic, Error, Source};
 pub(crate) use codec::Encoding;
 pub use codec::{Codec, ParseCodecError};

@@ -34,8 +34,8 @@ fn is_data<T: Debug + Clone + PartialEq + Send + Sync + Unpin + UnwindSafe + Ref
 fn is_error<T: std::error::Error + Send + Sync + 'static>() {}
 fn is_send<T: Send>(_: T) {}
 
-/// Compiled, and never run.
-fn _bounds(builder: reqwest::RequestBuilder, blocking: reqwest::blocking::RequestBuilder) {
+#[expect(dead_code, reason = "it has only to compile")]
+fn bounds(builder: reqwest::RequestBuilder, blocking: reqwest::blocking::RequestBuilder) {
     is_data::<(Str, Bytes, Value, Map, Path, PathSegment, GraphqlError, Location, Header)>();
     is_data::<(WireSchema, WireType, Entry, Part, ClientOptions, Response<today::Data>)>();
     is_error::<DecodeError>();

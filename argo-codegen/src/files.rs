@@ -1,0 +1,124 @@
+//! Finds and reads the files that a list of paths stands for.
+
+use std::collections::HashSet;
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+use std::{fs, io};
+
+use crate::diagnostic::Report;
+use crate::source::Source;
+use crate::{Diagnostic, Error};
+
+const EXTENSIONS: [&str; 3] = ["graphql", "graphqls", "gql"];
+
+/// Reads `path`, which is relative to `base` and names the source.
+pub(crate) fn read(base: &Path, path: &Path) -> Result<Source, Diagnostic> {
+    let bytes = fs::read(base.join(path)).map_err(|error| unreadable(base, path, &error))?;
+    Ok(Source::from_bytes(path.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/"), &bytes))
+}
+
+/// Each file of `paths` and of the folders among them, once, in an order that is the same on
+/// every machine. Folders leave out whatever `skipped` names.
+pub(crate) fn find(
+    base: &Path,
+    paths: &[PathBuf],
+    skipped: &[PathBuf],
+) -> Result<Vec<PathBuf>, Error> {
+    let skipped = skipped.iter().filter_map(|path| base.join(path).canonicalize().ok()).collect();
+    let mut walk = Walk { base, skipped, seen: HashSet::new(), files: Vec::new() };
+    let mut report = Report::new();
+    for path in paths {
+        report.absorb(walk.visit(path, true));
+    }
+    report.finish().map(|()| walk.files)
+}
+
+pub(crate) fn read_all(base: &Path, files: &[PathBuf]) -> Result<Vec<Source>, Error> {
+    let mut report = Report::new();
+    let sources = files.iter().filter_map(|file| report.absorb(read(base, file))).collect();
+    report.finish().map(|()| sources)
+}
+
+struct Walk<'a> {
+    base: &'a Path,
+    skipped: HashSet<PathBuf>,
+    seen: HashSet<PathBuf>,
+    files: Vec<PathBuf>,
+}
+
+impl Walk<'_> {
+    fn visit(&mut self, path: &Path, is_named: bool) -> Result<(), Diagnostic> {
+        let fail = |error| unreadable(self.base, path, &error);
+        let full = self.base.join(path);
+        let is_folder = fs::metadata(&full).map_err(fail)?.is_dir();
+        // A pipe has no canonical path.
+        let real = full.canonicalize().unwrap_or(full);
+        if (!is_named && self.skipped.contains(&real)) || !self.seen.insert(real.clone()) {
+            return Ok(());
+        }
+        if !is_folder {
+            self.files.push(path.to_owned());
+            return Ok(());
+        }
+        let names = fs::read_dir(&real)
+            .and_then(|entries| entries.map(|entry| Ok(entry?.file_name())).collect());
+        let mut names: Vec<_> = names.map_err(fail)?;
+        names.sort();
+        for name in names {
+            // Editors keep lock and backup files under hidden names.
+            let is_hidden = name.as_encoded_bytes().starts_with(b".") || name == "node_modules";
+            let extension = Path::new(&name).extension().unwrap_or_default();
+            let is_graphql = EXTENSIONS.iter().any(|known| extension.eq_ignore_ascii_case(known));
+            if !is_hidden && (is_graphql || real.join(&name).is_dir()) {
+                self.visit(&path.join(name), false)?;
+            }
+        }
+        Ok(())
+    }
+}
+
+fn unreadable(base: &Path, path: &Path, error: &io::Error) -> Diagnostic {
+    if error.kind() != io::ErrorKind::NotFound {
+        return Diagnostic::new(format!("cannot read `{}`: {error}", path.display()));
+    }
+    let diagnostic = Diagnostic::new(format!(
+        "cannot read `{}`: there is no such file or folder",
+        path.display()
+    ));
+    let folder = path.parent().unwrap_or(Path::new(""));
+    let entries = fs::read_dir(base.join(folder).join(".")).into_iter().flatten().flatten();
+    let siblings: Vec<_> =
+        entries.map(|entry| entry.file_name().to_string_lossy().into_owned()).collect();
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    let diagnostic = diagnostic.suggest(&name, siblings.iter().map(String::as_str));
+    if diagnostic.help().is_none() && path.is_relative() && !base.as_os_str().is_empty() {
+        return diagnostic
+            .with_help("paths are relative to the folder of the package's Cargo.toml");
+    }
+    diagnostic
+}
+
+impl Source {
+    /// Reads one file.
+    ///
+    /// # Errors
+    /// If it cannot be read.
+    pub fn read(path: impl AsRef<Path>) -> Result<Self, Error> {
+        Ok(read(Path::new(""), path.as_ref())?)
+    }
+
+    /// The text, for callers to whom a replaced byte would be a misread.
+    ///
+    /// # Errors
+    /// If some bytes were not text in the source's encoding.
+    pub fn exact_text(&self) -> Result<&str, Error> {
+        self.check_intact(0..self.text().len())?;
+        Ok(self.text())
+    }
+
+    pub(crate) fn check_intact(&self, range: Range<usize>) -> Result<(), Diagnostic> {
+        let Some(span) = self.first_replaced(range) else { return Ok(()) };
+        Err(Diagnostic::at(&span, "these bytes are not valid Unicode text")
+            .with_help("save the file as UTF-8"))
+    }
+}

@@ -1,0 +1,174 @@
+//! Decodes a message in any mode: picks its reader, and transcodes a self-describing one.
+
+use std::io::{self, Read as _};
+
+use super::root::split_response;
+use super::write_value::encode_data;
+use crate::format::header::Header;
+use crate::format::modes::Modes;
+use crate::format::node::Layout;
+use crate::format::options::{DecodeOptions, EncodeOptions};
+use crate::format::schema::WireSchema;
+use crate::model::dialect::Dialect;
+use crate::model::error::DecodeError;
+use crate::model::error::DecodeErrorKind::Mismatch;
+use crate::model::response::Response;
+use crate::model::value::{Map, Value};
+use crate::read::careful::{Careful, Input};
+use crate::read::message::{ReadData, Target, gather, header_within_limit, read_quickly};
+use crate::read::{Failed, Reader};
+use crate::write::message::Output;
+
+/// How many bytes of strings are kept from a stream that promises no backreferences: argo-js
+/// breaks that promise, but to keep them all would be to hold the message.
+const STRINGS_KEPT_FROM_STREAM: usize = 1 << 20;
+
+/// How many items of a stream's list get room before they arrive.
+const TRUSTED_STREAM_LEN: usize = 256;
+
+#[inline]
+pub(crate) fn from_slice<D>(
+    message: &[u8],
+    schema: &WireSchema,
+    options: &DecodeOptions,
+    read_data: ReadData<D>,
+) -> Result<Response<D>, DecodeError> {
+    gather(read_data, |target| slice_into(target, message, schema, options))
+}
+
+pub(crate) fn from_stream<D>(
+    stream: &mut dyn io::Read,
+    schema: &WireSchema,
+    options: &DecodeOptions,
+    read_data: ReadData<D>,
+) -> Result<Response<D>, DecodeError> {
+    gather(read_data, |target| stream_into(target, stream, schema, options))
+}
+
+fn slice_into(
+    target: &mut Target<'_>,
+    message: &[u8],
+    schema: &WireSchema,
+    options: &DecodeOptions,
+) -> Result<(), DecodeError> {
+    if read_quickly(target, message, &schema.layout, options) {
+        return Ok(());
+    }
+    carefully_into(target, message, schema, options)
+        .map_err(|error| error.with_dialect_hint(options.dialect, message.first().copied()))
+}
+
+#[cold]
+fn carefully_into(
+    target: &mut Target<'_>,
+    message: &[u8],
+    schema: &WireSchema,
+    options: &DecodeOptions,
+) -> Result<(), DecodeError> {
+    let (header, start) = header_within_limit(message, options)?;
+    let mut reader = Reader::new(message, header.modes, layout_for(header.modes, schema), options);
+    reader.find_core(start)?;
+    reader.become_careful(Careful::new(Input::slice(message, reader.pos)));
+    reader.response_of(schema, target)
+}
+
+fn stream_into(
+    target: &mut Target<'_>,
+    stream: &mut dyn io::Read,
+    schema: &WireSchema,
+    options: &DecodeOptions,
+) -> Result<(), DecodeError> {
+    let (Header { modes, .. }, mut message) = Header::read_from(&mut *stream, options.dialect)?;
+    let limit = options.max_message_bytes;
+    if !modes.contains(Modes::INLINE_EVERYTHING) {
+        stream
+            .take(limit as u64)
+            .read_to_end(&mut message)
+            .map_err(|error| DecodeError::io(error).at(message.len()))?;
+        return slice_into(target, &message, schema, options);
+    }
+    let mut careful = Careful::new(Input::stream(stream, message.len(), limit));
+    if modes.contains(Modes::NO_DEDUPLICATION) || options.dialect == Dialect::Erlang {
+        careful.will_remember = STRINGS_KEPT_FROM_STREAM;
+    }
+    let mut reader = Reader::new(&[], modes, layout_for(modes, schema), options);
+    reader.trusted_len = TRUSTED_STREAM_LEN;
+    reader.become_careful(careful);
+    reader
+        .response_of(schema, target)
+        .map_err(|error| error.with_dialect_hint(options.dialect, message.first().copied()))
+}
+
+pub(crate) fn self_describing(
+    message: &[u8],
+    options: &DecodeOptions,
+) -> Result<Response<Value>, DecodeError> {
+    let decode = || {
+        let (header, start) = header_within_limit(message, options)?;
+        require_self_describing(header.modes)?;
+        let mut reader = Reader::new(message, header.modes, Layout::schemaless(), options);
+        reader.find_core(start)?;
+        reader.become_careful(Careful::new(Input::slice(message, reader.pos)));
+        reader.described_response()
+    };
+    decode().map_err(|error| error.with_dialect_hint(options.dialect, message.first().copied()))
+}
+
+pub(super) fn layout_for(modes: Modes, schema: &WireSchema) -> &Layout {
+    if modes.contains(Modes::SELF_DESCRIBING) { Layout::schemaless() } else { &schema.layout }
+}
+
+pub(super) fn require_self_describing(modes: Modes) -> Result<(), DecodeError> {
+    if modes.contains(Modes::SELF_DESCRIBING) {
+        return Ok(());
+    }
+    Err(DecodeError::new(
+        Mismatch,
+        "the message is not self-describing, so it needs its wire schema",
+    )
+    .at(0))
+}
+
+impl Reader<'_> {
+    /// The response in any mode, from a careful reader.
+    pub(super) fn response_of(
+        &mut self,
+        schema: &WireSchema,
+        target: &mut Target<'_>,
+    ) -> Result<(), DecodeError> {
+        if !self.modes.contains(Modes::SELF_DESCRIBING) {
+            return self.response(target).map_err(|_| self.take_error());
+        }
+        // Its keys may come in any order, so it is checked and sorted by encoding it again.
+        let Response { data, errors, extensions } = self.described_response()?;
+        let data = Value::from(data);
+        if data.unshared_size() > self.options.max_memory_bytes {
+            return Err(
+                DecodeError::memory_limit(self.options.max_memory_bytes).under(["data".into()])
+            );
+        }
+        let mut typed = Vec::new();
+        let encode_options = EncodeOptions::new().max_depth(self.options.max_depth);
+        encode_data(schema, &data, &[], &Map::new(), Output::Buffer(&mut typed), &encode_options)
+            .map_err(DecodeError::from_misfit)?;
+        drop(data);
+        let options =
+            self.options.clone().dialect(Dialect::Reference).max_message_bytes(usize::MAX);
+        slice_into(target, &typed, schema, &options).map_err(DecodeError::without_offset)?;
+        (*target.errors, *target.extensions) = (errors, extensions);
+        Ok(())
+    }
+
+    pub(super) fn described_response(&mut self) -> Result<Response<Value>, DecodeError> {
+        let mut read = || {
+            let root = self.desc()?;
+            self.core_is_spent()?;
+            self.blocks_are_spent().map(|()| root)
+        };
+        let root = read().map_err(|_: Failed| self.take_error())?;
+        let Response { errors, extensions, .. } =
+            split_response(&root).map_err(DecodeError::from_misfit)?;
+        let data = if let Value::Object(mut map) = root { map.remove("data") } else { None };
+        Ok(Response { data: data.filter(|data| !data.is_null()), errors, extensions })
+    }
+}

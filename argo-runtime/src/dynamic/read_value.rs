@@ -1,0 +1,59 @@
+//! The interpreter's decoder, into a [`Value`].
+
+use crate::format::node::Node;
+use crate::model::text::Str;
+use crate::model::value::{Map, Value};
+use crate::read::{Read, Reader};
+
+pub(crate) fn data(reader: &mut Reader<'_>) -> Read<Option<Value>> {
+    let node = reader.layout.data.non_null();
+    reader.nullable(|reader| present_value(reader, node))
+}
+
+/// A value in a place that could also have said null or absent.
+fn present_value(reader: &mut Reader<'_>, node: &Node) -> Read<Value> {
+    if !node.is_labeled() {
+        reader.present()?;
+    }
+    value(reader, node)
+}
+
+pub(crate) fn value(reader: &mut Reader<'_>, node: &Node) -> Read<Value> {
+    Ok(match node {
+        Node::Boolean => reader.boolean()?.into(),
+        Node::String(block) => reader.string(*block)?.into(),
+        Node::Bytes(block) => reader.bytes(*block)?.into(),
+        Node::Int(block) => reader.int(*block)?.into(),
+        Node::Long(block) => reader.long(*block)?.into(),
+        Node::Float(block) => reader.float(*block)?.into(),
+        Node::Fixed(block, len) => {
+            let bytes = reader.tracked(|reader| reader.raw_fixed(*block, *len))?;
+            reader.copy_bytes(&bytes)?.into()
+        }
+        Node::Desc => reader.value()?,
+        Node::Nullable(_) if reader.is_null()? => Value::Null,
+        Node::Nullable(inner) => return present_value(reader, inner),
+        Node::List(item) => {
+            let len =
+                reader.list_len(if item.takes_no_bytes() { 0 } else { size_of::<Value>() })?;
+            let mut items = Vec::with_capacity(len.min(reader.trusted_len));
+            for _ in 0..len {
+                items.push(value(reader, item)?);
+            }
+            Value::List(items)
+        }
+        Node::Record(record) => {
+            // A wide union leaves most of its fields out, so room for all would be a waste.
+            let mut entries = Vec::with_capacity(record.usual_len);
+            for slot in &record.fields {
+                if !slot.omittable {
+                    entries.push((slot.name.clone(), value(reader, &slot.node)?));
+                } else if !reader.is_absent()? {
+                    entries.push((slot.name.clone(), present_value(reader, &slot.node)?));
+                }
+            }
+            reader.spend(entries.capacity() * size_of::<(Str, Value)>())?;
+            Value::Object(Map(entries))
+        }
+    })
+}

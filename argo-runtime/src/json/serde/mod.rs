@@ -1,0 +1,36 @@
+//! The JSON form of generated types.
+//!
+//! serde's derive cannot express an enum whose catch-all keeps its tag, nor a conversion deep
+//! inside lists and options; its errors have no path; and it takes most of a client's build time.
+//! These small macros and helpers stand in for it.
+
+mod form;
+mod input;
+mod macros;
+mod object;
+pub(crate) mod read;
+mod replay;
+mod response;
+
+pub(crate) use input::deserialize;
+
+/// What the macros' bodies and the forms given to them can name.
+pub mod prelude {
+    pub use std::marker::PhantomData;
+    pub use std::option::Option::{self, None, Some};
+    pub use std::result::Result::{self, Ok};
+    pub use std::vec::Vec;
+
+    pub use serde::ser::SerializeMap;
+    pub use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+    pub use super::form::{Natural, Via};
+    pub use super::input::{Input, Outcome, deserialize};
+    pub use super::object::{
+        Conditional, Field, Nullable, Object, Optional, Required, Slot, not_filled, read_object,
+        read_one_of, serialize_object,
+    };
+    pub use super::read::{FromJson, text};
+    pub use super::replay::read_tagged;
+    pub use crate::model::value::Value;
+}

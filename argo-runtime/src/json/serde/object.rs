@@ -1,0 +1,202 @@
+//! Objects: their keys, and what it means when one is missing.
+
+use std::marker::PhantomData;
+
+use serde::Serializer;
+use serde::ser::SerializeMap;
+
+use super::form::{Borrowed, Form, Plain};
+use super::input::{Input, Misfit, Outcome};
+use crate::model::maybe::Maybe;
+
+/// A generated struct, or a `@oneOf` input.
+pub trait Object {
+    fn write<M: SerializeMap>(&self, map: &mut M) -> Result<(), M::Error>;
+}
+
+/// Writes an object, after the tag of its enum if it has one.
+pub fn serialize_object<T: Object, S: Serializer>(
+    object: &T,
+    tag: Option<(&str, &str)>,
+    serializer: S,
+) -> Result<S::Ok, S::Error> {
+    let mut map = serializer.serialize_map(None)?;
+    if let Some((key, name)) = tag {
+        map.serialize_entry(key, name)?;
+    }
+    object.write(&mut map)?;
+    map.end()
+}
+
+/// How a field of type `T` is read and written: a `Form`, and what a missing key means.
+pub trait Field<T> {
+    fn read(input: Input<'_>) -> Outcome<T>;
+    fn write<M: SerializeMap>(value: &T, key: &'static str, map: &mut M) -> Result<(), M::Error>;
+    fn absent() -> Option<T>;
+}
+
+/// A key that is always there.
+pub struct Required<F = Plain>(PhantomData<F>);
+
+/// An `Option` that is `None` for null. A missing key counts as null too: async-graphql leaves
+/// out a field that failed.
+pub struct Nullable<F = Plain>(PhantomData<F>);
+
+/// An `Option` that is `None` when the key is missing.
+pub struct Conditional<F = Plain>(PhantomData<F>);
+
+/// A [`Maybe`].
+pub struct Optional<F = Plain>(PhantomData<F>);
+
+impl<F: Form<T>, T> Field<T> for Required<F> {
+    fn read(input: Input<'_>) -> Outcome<T> {
+        F::read(input)
+    }
+
+    fn write<M: SerializeMap>(value: &T, key: &'static str, map: &mut M) -> Result<(), M::Error> {
+        map.serialize_entry(key, &Borrowed::<F, T>::new(value))
+    }
+
+    fn absent() -> Option<T> {
+        None
+    }
+}
+
+impl<F: Form<T>, T> Field<Option<T>> for Nullable<F> {
+    fn read(input: Input<'_>) -> Outcome<Option<T>> {
+        Option::<F>::read(input)
+    }
+
+    fn write<M: SerializeMap>(
+        value: &Option<T>,
+        key: &'static str,
+        map: &mut M,
+    ) -> Result<(), M::Error> {
+        Required::<Option<F>>::write(value, key, map)
+    }
+
+    fn absent() -> Option<Option<T>> {
+        Some(None)
+    }
+}
+
+impl<F: Form<T>, T> Field<Option<T>> for Conditional<F> {
+    fn read(input: Input<'_>) -> Outcome<Option<T>> {
+        Ok(Some(F::read(input)?))
+    }
+
+    fn write<M: SerializeMap>(
+        value: &Option<T>,
+        key: &'static str,
+        map: &mut M,
+    ) -> Result<(), M::Error> {
+        value.as_ref().map_or(Ok(()), |value| Required::<F>::write(value, key, map))
+    }
+
+    fn absent() -> Option<Option<T>> {
+        Some(None)
+    }
+}
+
+impl<F: Form<T>, T> Field<Maybe<T>> for Optional<F> {
+    fn read(input: Input<'_>) -> Outcome<Maybe<T>> {
+        Ok(if input.is_null() { Maybe::Null } else { Maybe::Value(F::read(input)?) })
+    }
+
+    fn write<M: SerializeMap>(
+        value: &Maybe<T>,
+        key: &'static str,
+        map: &mut M,
+    ) -> Result<(), M::Error> {
+        match value {
+            Maybe::Absent => Ok(()),
+            Maybe::Null => map.serialize_entry(key, &None::<()>),
+            Maybe::Value(value) => Required::<F>::write(value, key, map),
+        }
+    }
+
+    fn absent() -> Option<Maybe<T>> {
+        Some(Maybe::Absent)
+    }
+}
+
+/// A field while its object is read.
+pub struct Slot<H, T>(pub Option<T>, pub PhantomData<H>);
+
+pub trait AnySlot {
+    fn is_filled(&self) -> bool;
+    /// Fills the slot from its value, or with `None`, as a missing key does if it may.
+    fn fill(&mut self, input: Option<Input<'_>>) -> Outcome;
+}
+
+impl<H: Field<T>, T> AnySlot for Slot<H, T> {
+    fn is_filled(&self) -> bool {
+        self.0.is_some()
+    }
+
+    fn fill(&mut self, input: Option<Input<'_>>) -> Outcome {
+        self.0 = match input {
+            Some(input) => Some(H::read(input)?),
+            None => H::absent(),
+        };
+        Ok(())
+    }
+}
+
+/// Fills every slot, each from the key at its index, and passes over other keys.
+pub fn read_object(input: Input<'_>, keys: &[&str], slots: &mut [&mut dyn AnySlot]) -> Outcome {
+    read_present(input, keys, slots)?;
+    for (key, slot) in keys.iter().zip(slots).filter(|(_, slot)| !slot.is_filled()) {
+        slot.fill(None)?;
+        if !slot.is_filled() {
+            return Err(Misfit::new(format!("missing field `{key}`")));
+        }
+    }
+    Ok(())
+}
+
+#[cold]
+pub fn not_filled() -> ! {
+    unreachable!("`read_object` fills every slot")
+}
+
+/// Reads an object that has exactly one of `keys`, with the reader at that key's index.
+pub fn read_one_of<T>(
+    input: Input<'_>,
+    keys: &[&str],
+    readers: &[fn(Input<'_>) -> Outcome<T>],
+) -> Outcome<T> {
+    let Input::Object(entries) = input else { return Err(input.is_not("an object")) };
+    let (mut found, mut value) = (None, None);
+    entries.next_key(&mut |key| found = keys.iter().position(|known| *known == key))?;
+    if let Some(index) = found {
+        let mut sink = |input: Input<'_>| readers[index](input).map(|read| value = Some(read));
+        entries.value(Some(&mut sink)).map_err(|misfit| misfit.within(keys[index]))?;
+    }
+    match value {
+        Some(value) if !entries.next_key(&mut |_| {})? => Ok(value),
+        _ => Err(Misfit::new(format!("expected exactly one of {}", keys.join(", ")))),
+    }
+}
+
+fn read_present(input: Input<'_>, keys: &[&str], slots: &mut [&mut dyn AnySlot]) -> Outcome {
+    let Input::Object(entries) = input else { return Err(input.is_not("an object")) };
+    let (mut found, mut next) = (None, 0);
+    // Keys nearly always come in the order of the query.
+    while entries.next_key(&mut |key| {
+        found = (next..keys.len()).chain(0..next).find(|&index| keys[index] == key)
+    })? {
+        let Some(index) = found else {
+            entries.value(None)?;
+            continue;
+        };
+        if slots[index].is_filled() {
+            return Err(Misfit::new(format!("duplicate field `{}`", keys[index])));
+        }
+        entries
+            .value(Some(&mut |input| slots[index].fill(Some(input))))
+            .map_err(|misfit| misfit.within(keys[index]))?;
+        next = index + 1;
+    }
+    Ok(())
+}

@@ -1,0 +1,5 @@
+//! The JSON form of wire schemas.
+
+#[cfg(feature = "json")]
+mod load;
+mod store;

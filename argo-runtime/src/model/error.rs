@@ -1,0 +1,256 @@
+//! What goes wrong in encoding and decoding.
+
+use std::error::Error;
+use std::{fmt, io};
+
+use crate::model::dialect::Dialect;
+use crate::model::path::{Path, PathSegment};
+
+type Source = Box<dyn Error + Send + Sync>;
+
+/// Why a message could not be decoded, and where.
+///
+/// ```
+/// use argo_runtime::{DecodeErrorKind, DecodeOptions, WireSchema};
+///
+/// let schema: WireSchema = "{ data: { open: BOOLEAN }? }".parse()?;
+/// let error = schema.decode(&[0x1a, 0x00, 0x04, 0x03], &DecodeOptions::new()).unwrap_err();
+/// assert_eq!(error.kind(), DecodeErrorKind::InvalidLabel);
+/// assert_eq!(error.to_string(), "expected a Boolean, found label 2 (at data.open, byte 2)");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub struct DecodeError(Box<Details<DecodeErrorKind>>);
+
+/// The class of a [`DecodeError`].
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum DecodeErrorKind {
+    /// The message or one of its blocks ends too soon.
+    Truncated,
+    /// The header is not one of Argo 1.2.
+    InvalidHeader,
+    /// An integer is beyond 64 bits or longer than it need be.
+    InvalidVarint,
+    /// A label cannot stand where it is.
+    InvalidLabel,
+    /// A backreference names a value that has not been seen.
+    InvalidBackreference,
+    /// A string is not UTF-8, or lacks its terminator.
+    InvalidString,
+    /// An `Int` is beyond 32 bits, or a float is not finite.
+    OutOfRange,
+    /// A value needs a block that the message does not have.
+    MissingBlock,
+    /// Bytes or blocks remain after the response.
+    LeftOver,
+    /// A well-formed value is not what the operation or GraphQL allows there.
+    Mismatch,
+    /// A value did not convert to the Rust type mapped to its scalar.
+    InvalidScalar,
+    /// See [`DecodeOptions::max_message_bytes`](crate::DecodeOptions::max_message_bytes).
+    MessageLimit,
+    /// See [`DecodeOptions::max_memory_bytes`](crate::DecodeOptions::max_memory_bytes).
+    MemoryLimit,
+    /// See [`DecodeOptions::max_depth`](crate::DecodeOptions::max_depth).
+    DepthLimit,
+    /// The stream failed.
+    Io,
+}
+
+/// Why a response could not be encoded, and where.
+pub struct EncodeError(Box<Details<EncodeErrorKind>>);
+
+/// The class of an [`EncodeError`].
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum EncodeErrorKind {
+    /// A value does not fit the wire schema.
+    Mismatch,
+    /// An integer is too large for its type, a float is not finite, or a block is over 4 GiB.
+    OutOfRange,
+    /// A Rust value did not convert to its scalar.
+    InvalidScalar,
+    /// The input is not JSON.
+    InvalidJson,
+    /// See [`EncodeOptions::max_depth`](crate::EncodeOptions::max_depth).
+    DepthLimit,
+    /// The stream failed.
+    Io,
+}
+
+struct Details<K> {
+    kind: K,
+    message: String,
+    path: Path,
+    offset: Option<usize>,
+    likely_dialect: Option<Dialect>,
+    source: Option<Source>,
+}
+
+impl<K> fmt::Display for Details<K> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.message)?;
+        match (self.path.is_empty(), self.offset) {
+            (false, Some(offset)) => write!(f, " (at {}, byte {offset})", self.path)?,
+            (false, None) => write!(f, " (at {})", self.path)?,
+            (true, Some(offset)) => write!(f, " (at byte {offset})")?,
+            (true, None) => {}
+        }
+        if let Some(dialect) = self.likely_dialect {
+            write!(f, "; the {dialect} dialect commonly writes this header, so try that dialect")?;
+        }
+        Ok(())
+    }
+}
+
+macro_rules! error_type {
+    ($error:ident, $kind:ident) => {
+        impl $error {
+            /// The class of the error.
+            pub fn kind(&self) -> $kind {
+                self.0.kind
+            }
+
+            /// The value at fault, from the root of the response, so beginning with `data`,
+            /// `errors` or `extensions`. Empty if the fault is in no value.
+            pub fn path(&self) -> &Path {
+                &self.0.path
+            }
+
+            #[cold]
+            pub(crate) fn new(kind: $kind, message: impl Into<String>) -> Self {
+                Self(Box::new(Details {
+                    kind,
+                    message: message.into(),
+                    path: Path::default(),
+                    offset: None,
+                    likely_dialect: None,
+                    source: None,
+                }))
+            }
+
+            #[cold]
+            pub(crate) fn caused_by(kind: $kind, context: &str, source: Source) -> Self {
+                let mut error = Self::new(kind, format!("{context}: {source}"));
+                error.0.source = Some(source);
+                error
+            }
+
+            pub(crate) fn io(source: io::Error) -> Self {
+                Self::caused_by($kind::Io, "the stream failed", source.into())
+            }
+
+            /// Puts `outer` in front of the path.
+            #[cold]
+            pub(crate) fn under(mut self, outer: impl IntoIterator<Item = PathSegment>) -> Self {
+                self.0.path.0.splice(..0, outer);
+                self
+            }
+        }
+
+        impl fmt::Display for $error {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                self.0.fmt(f)
+            }
+        }
+
+        impl fmt::Debug for $error {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                write!(f, "{}({:?}: {self})", stringify!($error), self.0.kind)
+            }
+        }
+
+        impl Error for $error {
+            fn source(&self) -> Option<&(dyn Error + 'static)> {
+                self.0.source.as_ref().map(|source| &**source as _)
+            }
+        }
+    };
+}
+error_type!(DecodeError, DecodeErrorKind);
+error_type!(EncodeError, EncodeErrorKind);
+
+impl DecodeError {
+    /// The position in the message of the bytes at fault. `None` when the fault is in no one
+    /// place, as when a sound self-describing message is for another operation.
+    pub fn offset(&self) -> Option<usize> {
+        self.0.offset
+    }
+
+    /// The dialect that commonly writes this message's header, if that is not the one it was
+    /// read in.
+    pub fn likely_dialect(&self) -> Option<Dialect> {
+        self.0.likely_dialect
+    }
+
+    pub(crate) fn at(mut self, offset: usize) -> Self {
+        self.0.offset = Some(offset);
+        self
+    }
+
+    pub(crate) fn without_offset(mut self) -> Self {
+        self.0.offset = None;
+        self
+    }
+
+    pub(crate) fn likely_in(mut self, dialect: Option<Dialect>) -> Self {
+        self.0.likely_dialect = dialect;
+        self
+    }
+
+    pub(crate) fn message_limit(limit: usize) -> Self {
+        let message =
+            format!("the message is over the size limit of {limit} bytes (max_message_bytes)");
+        Self::new(DecodeErrorKind::MessageLimit, message).at(limit)
+    }
+
+    pub(crate) fn memory_limit(limit: usize) -> Self {
+        let message = format!(
+            "the message expands beyond the memory limit of {limit} bytes (max_memory_bytes)"
+        );
+        Self::new(DecodeErrorKind::MemoryLimit, message)
+    }
+
+    /// For a self-describing message whose value does not fit the wire schema.
+    pub(crate) fn from_misfit(error: EncodeError) -> Self {
+        let kind = match error.kind() {
+            EncodeErrorKind::OutOfRange => DecodeErrorKind::OutOfRange,
+            EncodeErrorKind::DepthLimit => DecodeErrorKind::DepthLimit,
+            _ => DecodeErrorKind::Mismatch,
+        };
+        Self::new(kind, error.0.message).under(error.0.path.0)
+    }
+}
+
+impl EncodeError {
+    pub(crate) fn mismatch(message: impl Into<String>) -> Self {
+        Self::new(EncodeErrorKind::Mismatch, message)
+    }
+
+    pub(crate) fn within(self, segment: impl Into<PathSegment>) -> Self {
+        self.under([segment.into()])
+    }
+}
+
+pub(crate) fn too_deep(limit: usize) -> String {
+    format!("values are nested deeper than the depth limit of {limit} (max_depth)")
+}
+
+pub(crate) fn beyond_32_bits(value: i64) -> String {
+    format!("{value} is beyond the 32 bits of an Int")
+}
+
+pub(crate) fn not_finite(value: f64) -> String {
+    format!("a Float must be finite, but this one is {value}")
+}
+
+pub(crate) fn beyond_64_bits(value: impl std::fmt::Display) -> EncodeError {
+    EncodeError::new(
+        EncodeErrorKind::OutOfRange,
+        format!("{value} is beyond the 64 signed bits of an Argo integer"),
+    )
+}
+
+pub(crate) fn wrong_length(expected: usize, found: usize) -> EncodeError {
+    EncodeError::mismatch(format!("expected {expected} bytes, found {found}"))
+}

@@ -1,0 +1,13 @@
+//! What users hold: values, responses and errors. Nothing here knows the bytes of a message.
+
+pub(crate) mod bytes;
+pub(crate) mod dialect;
+pub(crate) mod error;
+pub(crate) mod graphql_error;
+pub(crate) mod maybe;
+pub(crate) mod path;
+pub(crate) mod response;
+pub(crate) mod scalar;
+pub(crate) mod text;
+pub(crate) mod value;
+pub(crate) mod view;

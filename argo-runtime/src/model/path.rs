@@ -1,0 +1,132 @@
+//! Paths to a place in a response.
+
+use std::fmt;
+use std::ops::Deref;
+
+use crate::model::text::Str;
+use crate::model::value::Value;
+
+/// One step of a [`Path`].
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum PathSegment {
+    /// A field, by its name in the response.
+    Field(Str),
+    /// An item of a list, counted from 0.
+    Index(usize),
+}
+
+impl From<&str> for PathSegment {
+    fn from(name: &str) -> Self {
+        Self::Field(name.into())
+    }
+}
+
+impl From<Str> for PathSegment {
+    fn from(name: Str) -> Self {
+        Self::Field(name)
+    }
+}
+
+impl From<usize> for PathSegment {
+    fn from(index: usize) -> Self {
+        Self::Index(index)
+    }
+}
+
+/// The fields and list indices that lead to a value. It derefs to a slice of its segments.
+///
+/// ```
+/// let path = argo_runtime::path!["ports", 1, "name"];
+/// assert_eq!(path.to_string(), "ports[1].name");
+/// assert_eq!(path.len(), 3);
+/// ```
+#[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Path(pub(crate) Vec<PathSegment>);
+
+/// Makes a [`Path`](crate::Path) from field names and list indices: `path!["ports", 1, "name"]`.
+#[macro_export]
+macro_rules! path {
+    ($($segment:expr),* $(,)?) => {
+        $crate::Path::from(::std::vec![$($crate::PathSegment::from($segment)),*])
+    };
+}
+
+impl Path {
+    /// Adds a step at the end.
+    pub fn push(&mut self, segment: impl Into<PathSegment>) {
+        self.0.push(segment.into());
+    }
+
+    /// Reads the form that a GraphQL error gives its path in.
+    pub(crate) fn from_value(value: &Value) -> Option<Self> {
+        let segment = |value: &Value| match value {
+            Value::String(name) => Some(PathSegment::Field(name.clone())),
+            Value::Int(index) => usize::try_from(*index).ok().map(PathSegment::Index),
+            _ => None,
+        };
+        value.as_list()?.iter().map(segment).collect()
+    }
+
+    pub(crate) fn to_value(&self) -> Value {
+        let value = |segment: &PathSegment| match segment {
+            PathSegment::Field(name) => Value::String(name.clone()),
+            PathSegment::Index(index) => Value::from(*index as u64),
+        };
+        Value::List(self.iter().map(value).collect())
+    }
+}
+
+impl Deref for Path {
+    type Target = [PathSegment];
+
+    fn deref(&self) -> &[PathSegment] {
+        &self.0
+    }
+}
+
+impl From<Vec<PathSegment>> for Path {
+    fn from(segments: Vec<PathSegment>) -> Self {
+        Self(segments)
+    }
+}
+
+impl FromIterator<PathSegment> for Path {
+    fn from_iter<I: IntoIterator<Item = PathSegment>>(segments: I) -> Self {
+        Self(segments.into_iter().collect())
+    }
+}
+
+impl<'a> IntoIterator for &'a Path {
+    type Item = &'a PathSegment;
+    type IntoIter = std::slice::Iter<'a, PathSegment>;
+
+    fn into_iter(self) -> Self::IntoIter {
+        self.iter()
+    }
+}
+
+impl fmt::Display for Path {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for (position, segment) in self.iter().enumerate() {
+            let dot = if position == 0 { "" } else { "." };
+            match segment {
+                // The keys of a self-describing value are a stranger's text.
+                PathSegment::Field(name) => write!(f, "{dot}{}", name.escape_debug())?,
+                PathSegment::Index(index) => write!(f, "[{index}]")?,
+            }
+        }
+        Ok(())
+    }
+}
+
+impl fmt::Debug for Path {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Path({self})")
+    }
+}
+
+impl serde::Serialize for Path {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        self.to_value().serialize(serializer)
+    }
+}

@@ -1,0 +1,93 @@
+//! [`Scalar`], which maps a GraphQL scalar to a Rust type.
+
+mod external;
+mod standard;
+
+use std::borrow::Cow;
+
+/// Why a value did not convert. Any error, and any string, turns into one with `?` or `.into()`.
+pub type ScalarError = Box<dyn std::error::Error + Send + Sync>;
+
+/// A Rust type that stands for a scalar whose codec carries a `W`.
+///
+/// | Codec | `W` |
+/// | --- | --- |
+/// | `String` | `str` |
+/// | `Int` | `i64` |
+/// | `Float` | `f64` |
+/// | `Boolean` | `bool` |
+/// | `BYTES`, `FIXED` | `[u8]` |
+/// | `DESC` | [`Value`](crate::Value) |
+///
+/// The JSON form goes through the same two functions, so the type needs no serde. It must be
+/// `Debug + Clone + PartialEq + Send + Sync`.
+///
+/// ```
+/// use std::borrow::Cow;
+/// use argo_runtime::{Scalar, ScalarError};
+///
+/// #[derive(Debug, Clone, PartialEq)]
+/// pub struct Imo(u32);
+///
+/// impl Scalar<str> for Imo {
+///     fn from_wire(text: &str) -> Result<Self, ScalarError> {
+///         Ok(Imo(text.strip_prefix("IMO ").ok_or("expected `IMO `")?.parse()?))
+///     }
+///
+///     fn to_wire(&self) -> Result<Cow<'_, str>, ScalarError> {
+///         Ok(format!("IMO {}", self.0).into())
+///     }
+/// }
+///
+/// assert_eq!(Imo::from_wire("IMO 9074729")?, Imo(9_074_729));
+/// # Ok::<(), ScalarError>(())
+/// ```
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot stand for a GraphQL scalar whose codec carries `{W}`",
+    note = "implement `argo_runtime::Scalar<{W}>` for it, or give the scalar another codec",
+    note = "types of chrono, jiff, time, url and uuid need the argo-runtime feature of that name"
+)]
+pub trait Scalar<W: ?Sized + ToOwned>: Sized {
+    /// The text is an integer's digits, which as an input with no codec are sent as a number.
+    #[doc(hidden)]
+    const IS_INTEGER: bool = false;
+
+    /// Converts a value that was read.
+    ///
+    /// # Errors
+    /// If it is not a value of this type. The decoder adds the path.
+    fn from_wire(wire: &W) -> Result<Self, ScalarError>;
+
+    /// Converts a value to be written.
+    ///
+    /// # Errors
+    /// If the codec cannot carry it. The encoder adds the path.
+    fn to_wire(&self) -> Result<Cow<'_, W>, ScalarError>;
+}
+
+/// A generated enum.
+#[doc(hidden)]
+pub trait Enumeration: Sized {
+    fn known(name: &str) -> Option<Self>;
+    fn unrecognized(name: crate::model::text::Str) -> Self;
+    fn name(&self) -> &str;
+}
+
+/// Implements `Scalar<str>` for types that parse what they print.
+macro_rules! through_text {
+    (is_integer: $is_integer:literal; $($target:ty),*) => {$(
+        impl $crate::Scalar<str> for $target {
+            const IS_INTEGER: bool = $is_integer;
+
+            fn from_wire(text: &str) -> Result<Self, $crate::ScalarError> {
+                Ok(text.parse()?)
+            }
+
+            fn to_wire(&self) -> Result<std::borrow::Cow<'_, str>, $crate::ScalarError> {
+                Ok(self.to_string().into())
+            }
+        }
+    )*};
+    ($($target:ty),*) => { $crate::model::scalar::through_text!(is_integer: false; $($target),*); };
+}
+use through_text;

@@ -1,0 +1,139 @@
+//! A borrowed view of a value, whichever type holds it, and the scalars that it converts to.
+
+use std::borrow::Cow;
+
+use crate::model::bytes;
+use crate::model::error::{EncodeError, beyond_64_bits};
+use crate::model::value::{Map, Value};
+
+pub enum View<'a> {
+    Null,
+    Bool(bool),
+    Int(i64),
+    UInt(u64),
+    Float(f64),
+    /// An integer of JSON text that is beyond 64 bits, rounded.
+    Huge(f64),
+    String(&'a str),
+    Bytes(&'a [u8]),
+    List(usize),
+    Object(usize),
+}
+
+impl View<'_> {
+    pub(crate) fn describe(&self) -> String {
+        match self {
+            Self::Null => "null".into(),
+            Self::Bool(value) => value.to_string(),
+            Self::Int(value) => format!("the number {value}"),
+            Self::UInt(value) => format!("the number {value}"),
+            Self::Float(value) | Self::Huge(value) => format!("the number {value:?}"),
+            Self::String(_) => "a string".into(),
+            Self::Bytes(_) => "a byte string".into(),
+            Self::List(_) => "a list".into(),
+            Self::Object(_) => "an object".into(),
+        }
+    }
+
+    /// The value, which must not be a list or an object.
+    pub(crate) fn to_scalar(&self) -> Value {
+        match *self {
+            Self::Null | Self::List(_) | Self::Object(_) => Value::Null,
+            Self::Bool(value) => value.into(),
+            Self::Int(value) => value.into(),
+            Self::UInt(value) => value.into(),
+            Self::Float(value) | Self::Huge(value) => value.into(),
+            Self::String(text) => text.into(),
+            Self::Bytes(bytes) => Value::Bytes(bytes.into()),
+        }
+    }
+
+    #[cold]
+    pub(crate) fn is_not(&self, expected: &str) -> EncodeError {
+        EncodeError::mismatch(format!("expected {expected}, found {}", self.describe()))
+    }
+}
+
+pub(crate) trait Tree<'a>: Copy {
+    fn view(self) -> View<'a>;
+    /// The items of a list.
+    fn items(self) -> impl Iterator<Item = Self>;
+    /// The entries of an object.
+    fn entries(self) -> impl Iterator<Item = (&'a str, Self)>;
+
+    fn to_value(self) -> Value {
+        match self.view() {
+            View::List(_) => Value::List(self.items().map(Self::to_value).collect()),
+            View::Object(_) => {
+                Value::Object(self.entries().map(|(key, value)| (key, value.to_value())).collect())
+            }
+            scalar => scalar.to_scalar(),
+        }
+    }
+}
+
+impl<'a> Tree<'a> for &'a Value {
+    #[inline]
+    fn view(self) -> View<'a> {
+        match self {
+            Value::Null => View::Null,
+            Value::Bool(value) => View::Bool(*value),
+            Value::Int(value) => View::Int(*value),
+            Value::UInt(value) => i64::try_from(*value).map_or(View::UInt(*value), View::Int),
+            Value::Float(value) => View::Float(*value),
+            Value::String(text) => View::String(text),
+            Value::Bytes(bytes) => View::Bytes(bytes),
+            Value::List(items) => View::List(items.len()),
+            Value::Object(map) => View::Object(map.len()),
+        }
+    }
+
+    fn items(self) -> impl Iterator<Item = Self> {
+        self.as_list().unwrap_or_default().iter()
+    }
+
+    fn entries(self) -> impl Iterator<Item = (&'a str, Self)> {
+        self.as_object()
+            .map(Map::iter)
+            .unwrap_or_default()
+            .map(|(key, value)| (key.as_str(), value))
+    }
+
+    /// A clone shares its strings, so backreferences do not grow into copies.
+    fn to_value(self) -> Value {
+        self.clone()
+    }
+}
+
+pub(crate) fn integer(view: &View<'_>) -> Result<i64, EncodeError> {
+    /// From here up, a float may be the rounded form of another integer.
+    const FIRST_INEXACT: f64 = (1u64 << f64::MANTISSA_DIGITS) as f64;
+    match *view {
+        View::Int(value) => Ok(value),
+        View::Float(value) if value.fract() == 0.0 && value.abs() < FIRST_INEXACT => {
+            Ok(value as i64)
+        }
+        View::UInt(value) => Err(beyond_64_bits(value)),
+        View::Huge(value) => Err(beyond_64_bits(value)),
+        _ => Err(view.is_not("an integer")),
+    }
+}
+
+pub(crate) fn float(view: &View<'_>) -> Result<f64, EncodeError> {
+    match *view {
+        View::Float(value) | View::Huge(value) => Ok(value),
+        View::Int(value) => Ok(value as f64),
+        View::UInt(value) => Ok(value as f64),
+        _ => Err(view.is_not("a number")),
+    }
+}
+
+pub(crate) fn byte_string<'t>(view: &View<'t>) -> Result<Cow<'t, [u8]>, EncodeError> {
+    match *view {
+        View::Bytes(bytes) => Ok(bytes.into()),
+        View::String(text) => {
+            bytes::from_base64(text).map(Cow::Owned).map_err(EncodeError::mismatch)
+        }
+        _ => Err(view.is_not("bytes in base64")),
+    }
+}

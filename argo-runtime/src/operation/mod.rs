@@ -1,0 +1,174 @@
+//! [`Operation`], the trait of every generated query, mutation and subscription.
+
+pub(crate) mod request;
+
+use std::fmt::Debug;
+use std::io;
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use crate::dynamic::{self, decode};
+use crate::format::options::{DecodeOptions, EncodeOptions};
+use crate::format::schema::WireSchema;
+use crate::model::error::{DecodeError, EncodeError};
+use crate::model::response::Response;
+use crate::operation::request::Request;
+use crate::read::{Read, Reader};
+use crate::write::Writer;
+use crate::write::message::{Message, Output};
+
+/// Which of GraphQL's three kinds an operation is.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum OperationKind {
+    /// A `query`.
+    Query,
+    /// A `mutation`.
+    Mutation,
+    /// A `subscription`. Each of its events is one response.
+    Subscription,
+}
+
+/// A GraphQL operation with generated types and codecs. Only the generator implements it.
+///
+/// ```
+/// use argo_runtime::{DecodeOptions, EncodeOptions, Modes, Operation, Response};
+///
+/// argo_macros::argo_query!(
+///     schema_source = "type Query { words: [String!]! }",
+///     source = "query Words { words }",
+/// );
+///
+/// let response = Response::new(words::Data { words: vec!["ahoy".into(); 3] });
+/// assert_eq!(Words::decode(&Words::encode(&response)?)?, response);
+///
+/// let modes = Modes::DEFAULT | Modes::INLINE_EVERYTHING | Modes::NO_DEDUPLICATION;
+/// let mut stream = Vec::new();
+/// Words::encode_to(&response, &mut stream, &EncodeOptions::new().modes(modes))?;
+/// assert_eq!(Words::decode_from(stream.as_slice(), &DecodeOptions::new())?, response);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub trait Operation: Sized + 'static {
+    // Both types are also `Send` and `Sync`. As bounds, those would make rustc walk every type that
+    // they hold, which overflows on the input graphs of schemas such as Hasura's.
+
+    /// The type of the response's `data`.
+    type Data: Debug + Clone + PartialEq + Serialize + DeserializeOwned + 'static;
+    /// The type of the variables.
+    type Variables: Debug + Clone + PartialEq + Serialize + DeserializeOwned + 'static;
+
+    /// The name in the document; `None` for an anonymous operation.
+    const NAME: Option<&'static str>;
+    /// Whether it is a query, a mutation or a subscription.
+    const KIND: OperationKind;
+    /// The operation and the fragments that it uses, compact and without descriptions.
+    const DOCUMENT: &'static str;
+    /// The SHA-256 of [`Self::DOCUMENT`] in lower-case hex, for persisted queries.
+    const DOCUMENT_SHA256: &'static str;
+
+    /// The wire schema of the operation's responses.
+    fn wire_schema() -> &'static WireSchema;
+
+    #[doc(hidden)]
+    fn read_data(reader: &mut Reader<'_>) -> Read<Option<Self::Data>>;
+
+    #[doc(hidden)]
+    fn write_data(writer: &mut Writer<'_>, data: &Self::Data);
+
+    /// The request that runs the operation with `variables`.
+    fn request(variables: Self::Variables) -> Request<Self> {
+        Request::new(variables)
+    }
+
+    /// Decodes a message of the reference dialect, in any modes, within the default limits.
+    ///
+    /// # Errors
+    /// If the message is damaged, is for another operation, or is over a limit.
+    fn decode(message: &[u8]) -> Result<Response<Self::Data>, DecodeError> {
+        Self::decode_with(message, &DecodeOptions::new())
+    }
+
+    /// Decodes a message in the dialect and within the limits of `options`.
+    ///
+    /// # Errors
+    /// As [`Self::decode`].
+    fn decode_with(
+        message: &[u8],
+        options: &DecodeOptions,
+    ) -> Result<Response<Self::Data>, DecodeError> {
+        decode::from_slice(message, Self::wire_schema(), options, Self::read_data)
+    }
+
+    /// Decodes the one message that `stream` holds, reading to its end. With `InlineEverything`
+    /// it goes through a small buffer; other messages must be held whole.
+    ///
+    /// # Errors
+    /// As [`Self::decode`], or if the stream fails.
+    fn decode_from(
+        mut stream: impl io::Read,
+        options: &DecodeOptions,
+    ) -> Result<Response<Self::Data>, DecodeError> {
+        decode::from_stream(&mut stream, Self::wire_schema(), options, Self::read_data)
+    }
+
+    /// Encodes a response in the reference dialect and the default modes.
+    ///
+    /// # Errors
+    /// If a float is not finite, or another value has no form in Argo.
+    fn encode(response: &Response<Self::Data>) -> Result<Vec<u8>, EncodeError> {
+        Self::encode_with(response, &EncodeOptions::new())
+    }
+
+    /// Encodes a response in the dialect and modes of `options`.
+    ///
+    /// # Errors
+    /// As [`Self::encode`].
+    fn encode_with(
+        response: &Response<Self::Data>,
+        options: &EncodeOptions,
+    ) -> Result<Vec<u8>, EncodeError> {
+        let mut message = Vec::new();
+        Self::encode_into(response, &mut message, options)?;
+        Ok(message)
+    }
+
+    /// Appends the message to `buffer`. With a buffer that is cleared and reused, encoding
+    /// usually allocates nothing.
+    ///
+    /// # Errors
+    /// As [`Self::encode`]. The buffer is then left as it was.
+    fn encode_into(
+        response: &Response<Self::Data>,
+        buffer: &mut Vec<u8>,
+        options: &EncodeOptions,
+    ) -> Result<(), EncodeError> {
+        encode::<Self>(response, Output::Buffer(buffer), options)
+    }
+
+    /// Writes the message to `stream`. With `InlineEverything` and `NoDeduplication` it goes
+    /// through a small buffer; other messages must be built whole.
+    ///
+    /// # Errors
+    /// As [`Self::encode`], or if the stream fails. Part of the message may have been written.
+    fn encode_to(
+        response: &Response<Self::Data>,
+        mut stream: impl io::Write,
+        options: &EncodeOptions,
+    ) -> Result<(), EncodeError> {
+        encode::<Self>(response, Output::Stream(&mut stream), options)
+    }
+}
+
+fn encode<O: Operation>(
+    response: &Response<O::Data>,
+    output: Output<'_>,
+    options: &EncodeOptions,
+) -> Result<(), EncodeError> {
+    let data = |writer: &mut Writer<'_>| writer.nullable(&response.data, O::write_data);
+    let Response { errors, extensions, .. } = response;
+    dynamic::encode::encode(
+        &Message { schema: O::wire_schema(), data: &data, errors, extensions },
+        output,
+        options,
+    )
+}

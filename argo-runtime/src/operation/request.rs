@@ -1,0 +1,94 @@
+//! [`Request`], the JSON body that asks a server to run an operation.
+
+use std::fmt;
+
+use serde::ser::SerializeMap;
+use serde::{Serialize, Serializer};
+
+use crate::model::text::Str;
+use crate::model::value::{Map, Value};
+use crate::operation::Operation;
+
+/// An operation with its variables. It serializes as a GraphQL-over-HTTP request body.
+///
+/// ```
+/// use argo_runtime::Operation;
+///
+/// argo_macros::argo_query!(
+///     schema_source = "type Query { name(id: ID!): String }",
+///     source = "query Name($id: ID!) { name(id: $id) }",
+/// );
+///
+/// let request = Name::request(name::Variables { id: "oslo".into() });
+/// assert_eq!(
+///     serde_json::to_string(&request)?,
+///     r#"{"query":"query Name($id:ID!){name(id:$id)}","operationName":"Name","variables":{"id":"oslo"}}"#,
+/// );
+/// # Ok::<(), serde_json::Error>(())
+/// ```
+pub struct Request<O: Operation> {
+    /// The variables.
+    pub variables: O::Variables,
+    extensions: Map,
+    send_document: bool,
+}
+
+impl<O: Operation> Request<O> {
+    pub(crate) fn new(variables: O::Variables) -> Self {
+        Self { variables, extensions: Map::new(), send_document: true }
+    }
+
+    /// Sets one key of the request's `extensions`.
+    #[must_use]
+    pub fn extension(mut self, key: impl Into<Str>, value: impl Into<Value>) -> Self {
+        self.extensions.insert(key, value);
+        self
+    }
+
+    /// Sends [`Operation::DOCUMENT_SHA256`] in place of the document, as a persisted query.
+    #[must_use]
+    pub fn persisted(self) -> Self {
+        Self { send_document: false, ..self.persisted_with_document() }
+    }
+
+    /// Sends both the hash and the document. This registers an automatic persisted query after
+    /// the server has answered `PersistedQueryNotFound`.
+    #[must_use]
+    pub fn persisted_with_document(self) -> Self {
+        let query = [("version", Value::Int(1)), ("sha256Hash", O::DOCUMENT_SHA256.into())];
+        Self { send_document: true, ..self.extension("persistedQuery", Map::from_iter(query)) }
+    }
+}
+
+impl<O: Operation> Clone for Request<O> {
+    fn clone(&self) -> Self {
+        Self { variables: self.variables.clone(), extensions: self.extensions.clone(), ..*self }
+    }
+}
+
+impl<O: Operation> fmt::Debug for Request<O> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Request")
+            .field("operation", &O::NAME)
+            .field("variables", &self.variables)
+            .field("extensions", &self.extensions)
+            .finish_non_exhaustive()
+    }
+}
+
+impl<O: Operation> Serialize for Request<O> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut map = serializer.serialize_map(None)?;
+        if self.send_document {
+            map.serialize_entry("query", O::DOCUMENT)?;
+        }
+        if let Some(name) = O::NAME {
+            map.serialize_entry("operationName", name)?;
+        }
+        map.serialize_entry("variables", &self.variables)?;
+        if !self.extensions.is_empty() {
+            map.serialize_entry("extensions", &self.extensions)?;
+        }
+        map.end()
+    }
+}

@@ -1,0 +1,395 @@
+//! Labels and scalars in any mode, with no regard to the wire schema.
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use super::block::{BlockReader, Strings};
+use super::{Failed, Read, Reader};
+use crate::format::label::{self, BadVarint, FIRST_BACKREFERENCE, MAX_VARINT_LEN};
+use crate::format::modes::Modes;
+use crate::format::node::Block;
+use crate::model::bytes::Bytes;
+use crate::model::error::DecodeErrorKind::{self, InvalidBackreference, InvalidString, Truncated};
+use crate::model::error::{self, DecodeError};
+use crate::model::text::{Str, TextBlock};
+use crate::model::value::Value;
+use crate::read::account::Meaning;
+
+#[cold]
+pub(super) fn bad_varint(fault: &BadVarint, cut: impl Into<String>) -> DecodeError {
+    match fault {
+        BadVarint::Cut => DecodeError::new(Truncated, cut),
+        BadVarint::OverLong => {
+            DecodeError::new(DecodeErrorKind::InvalidVarint, "a varint is over-long")
+        }
+    }
+}
+
+/// Where the length-prefixed part at `offset` lies.
+#[inline(always)]
+pub(crate) fn part_at(message: &[u8], offset: usize) -> Result<Range<usize>, DecodeError> {
+    if let Some(&byte) = message.get(offset)
+        && byte & 0x81 == 0
+        && let end = offset + 1 + usize::from(byte / 2)
+        && end <= message.len()
+    {
+        return Ok(offset + 1..end);
+    }
+    long_part_at(message, offset)
+}
+
+fn long_part_at(message: &[u8], offset: usize) -> Result<Range<usize>, DecodeError> {
+    let (len, prefix) =
+        label::read(&message[offset..]).map_err(|fault| bad_varint(&fault, CUT).at(offset))?;
+    let start = offset + prefix;
+    match usize::try_from(len) {
+        Ok(len) if len <= message.len() - start => Ok(start..start + len),
+        _ => Err(bad_part(len, message.len() - start).at(offset)),
+    }
+}
+
+#[cold]
+fn bad_part(len: i64, left: usize) -> DecodeError {
+    if len < 0 {
+        return DecodeError::new(
+            DecodeErrorKind::InvalidLabel,
+            format!("expected the length of a block, found label {len}"),
+        );
+    }
+    DecodeError::new(Truncated, format!("{CUT}: a part of {len} bytes has only {left}"))
+}
+
+const CUT: &str = "the message is cut short";
+
+/// A string or byte string, before its type is checked.
+enum Labeled<'a> {
+    New(Cow<'a, [u8]>),
+    /// A range of the block's text.
+    Text(usize, usize),
+    Remembered(Value),
+}
+
+impl<'a> Reader<'a> {
+    /// The position in the core.
+    pub(super) fn offset(&self) -> usize {
+        self.careful.as_ref().map_or(self.pos, |careful| careful.input.offset)
+    }
+
+    #[inline]
+    pub(super) fn peek(&mut self) -> Read<Option<u8>> {
+        match &mut self.careful {
+            None => Ok(self.core.get(self.pos).copied()),
+            Some(careful) => {
+                careful.mark = careful.input.offset;
+                careful.input.peek().map_err(|error| self.fail_with(error))
+            }
+        }
+    }
+
+    fn core_varint(&mut self) -> Read<(i64, Range<usize>)> {
+        let start = self.offset();
+        self.mark(start);
+        let result = match &mut self.careful {
+            None => label::read(&self.core[start..]).inspect(|(_, len)| self.pos += len),
+            Some(careful) => {
+                let (mut bytes, mut len) = ([0; MAX_VARINT_LEN], 0);
+                while len == 0 || (len < MAX_VARINT_LEN && bytes[len - 1] >= 0x80) {
+                    match careful.input.peek() {
+                        Ok(Some(byte)) => bytes[len] = byte,
+                        Ok(None) => break,
+                        Err(error) => return Err(self.fail_with(error)),
+                    }
+                    careful.input.advance();
+                    len += 1;
+                }
+                label::read(&bytes[..len])
+            }
+        };
+        let (value, len) = result.map_err(|fault| self.fail_with(bad_varint(&fault, CUT)))?;
+        Ok((value, start..start + len))
+    }
+
+    pub(super) fn label(&mut self) -> Read<i64> {
+        let (label, range) = self.core_varint()?;
+        if let Some(log) = self.log() {
+            log.label = Some(range);
+        }
+        Ok(label)
+    }
+
+    #[cold]
+    pub(super) fn bad_label(&mut self, expected: &str, label: i64) -> Failed {
+        let found = match label {
+            label::NULL => "null".into(),
+            label::ABSENT => "the absent label".into(),
+            label::ERROR => "the field error label".into(),
+            _ => format!("label {label}"),
+        };
+        self.fail(DecodeErrorKind::InvalidLabel, format!("expected {expected}, found {found}"))
+    }
+
+    fn is_inline(&self) -> bool {
+        self.modes.contains(Modes::INLINE_EVERYTHING)
+    }
+
+    fn key(&self, block: Block) -> &'a str {
+        &self.layout.blocks[block.0].key
+    }
+
+    /// The unread bytes of a block, and where they begin. A new key claims the next block.
+    fn open(&mut self, block: Block, for_text: bool) -> Read<(&'a [u8], usize)> {
+        if self.block(block).bytes.is_none() {
+            if self.unclaimed.is_empty() {
+                self.mark(self.offset());
+                let message = format!("the message has no block for `{}`", self.key(block));
+                return Err(self.fail(DecodeErrorKind::MissingBlock, message));
+            }
+            let range = part_at(self.message, self.unclaimed.start)
+                .map_err(|error| self.fail_with(error))?;
+            self.claim(block, range, for_text);
+            if let Some(log) = self.log() {
+                log.claims.push(block.0);
+            }
+        }
+        let rest = self.block(block).rest().unwrap_or_default();
+        Ok((rest, self.offset_of(rest)))
+    }
+
+    /// Claims the next block for a new key, unless that needs any care.
+    #[inline(always)]
+    pub(super) fn open_quickly(
+        &mut self,
+        block: Block,
+        for_text: bool,
+    ) -> Option<&mut BlockReader<'a>> {
+        if self.careful.is_some() || self.unclaimed.is_empty() || self.block(block).bytes.is_some()
+        {
+            return None;
+        }
+        Some(self.claim(block, part_at(self.message, self.unclaimed.start).ok()?, for_text))
+    }
+
+    #[inline(always)]
+    fn claim(&mut self, block: Block, range: Range<usize>, for_text: bool) -> &mut BlockReader<'a> {
+        /// A guess that saves most blocks from growing their table.
+        const USUAL_STRING_LEN: usize = 12;
+        self.unclaimed.start = range.end;
+        let bytes = &self.message[range];
+        let can_cut = for_text && !self.modes.contains(Modes::NULL_TERMINATED_STRINGS);
+        let dedupe = can_cut && !self.has_no_backreference && self.layout.blocks[block.0].dedupe;
+        let labels_left = self.message.len() - self.offset();
+        let state = self.block(block);
+        state.bytes = Some(bytes);
+        // A block that is not all text is read string by string, which finds the bad one.
+        if can_cut && let Some(text) = TextBlock::new(bytes, dedupe) {
+            let room = if dedupe { 4 + labels_left.min(bytes.len() / USUAL_STRING_LEN) } else { 0 };
+            state.strings = Some(Strings { text, seen: Vec::with_capacity(room) });
+        }
+        state
+    }
+
+    pub(super) fn offset_of(&self, part: &[u8]) -> usize {
+        part.as_ptr().addr().wrapping_sub(self.message.as_ptr().addr())
+    }
+
+    fn block_is_cut(&self, block: Block) -> String {
+        format!("the block `{}` ends in the middle of a value", self.key(block))
+    }
+
+    fn log_data(&mut self, range: Range<usize>) {
+        if let Some(log) = self.log() {
+            log.data =
+                Some(log.data.as_ref().map_or(range.start, |earlier| earlier.start)..range.end);
+        }
+    }
+
+    /// The next `len` bytes of a block's data, wherever the mode puts them.
+    fn data(&mut self, block: Block, len: usize) -> Read<Cow<'a, [u8]>> {
+        let start;
+        let bytes = if self.is_inline() {
+            start = self.offset();
+            self.mark(start);
+            let bytes = match &mut self.careful {
+                None => {
+                    self.core[start..].get(..len).inspect(|_| self.pos += len).map(Cow::Borrowed)
+                }
+                Some(careful) => {
+                    let bytes = careful.input.take(len).map_err(|error| self.fail_with(error))?;
+                    (bytes.len() == len).then_some(Cow::Owned(bytes))
+                }
+            };
+            bytes.ok_or_else(|| self.fail(Truncated, CUT))?
+        } else {
+            let rest;
+            (rest, start) = self.open(block, false)?;
+            self.mark(start);
+            let bytes =
+                rest.get(..len).ok_or_else(|| self.fail(Truncated, self.block_is_cut(block)))?;
+            self.block(block).pos += len;
+            Cow::Borrowed(bytes)
+        };
+        self.log_data(start..start + len);
+        Ok(bytes)
+    }
+
+    pub(super) fn raw_varint(&mut self, block: Block) -> Read<i64> {
+        let (value, range) = if self.is_inline() {
+            self.core_varint()?
+        } else {
+            let (rest, start) = self.open(block, false)?;
+            self.mark(start);
+            let (value, len) = label::read(rest)
+                .map_err(|fault| self.fail_with(bad_varint(&fault, self.block_is_cut(block))))?;
+            self.block(block).pos += len;
+            (value, start..start + len)
+        };
+        self.log_data(range);
+        self.note(|| Meaning::Value(value.into()))?;
+        Ok(value)
+    }
+
+    pub(super) fn raw_float(&mut self, block: Block) -> Read<f64> {
+        let mut bytes = [0; 8];
+        bytes.copy_from_slice(&self.data(block, 8)?);
+        let value = f64::from_le_bytes(bytes);
+        if !value.is_finite() {
+            return Err(self.fail(DecodeErrorKind::OutOfRange, error::not_finite(value)));
+        }
+        self.note(|| Meaning::Value(value.into()))?;
+        Ok(value)
+    }
+
+    pub(crate) fn raw_fixed(&mut self, block: Block, len: usize) -> Read<Cow<'a, [u8]>> {
+        let bytes = self.data(block, len)?;
+        self.note(|| Meaning::Value(Value::Bytes((*bytes).into())))?;
+        Ok(bytes)
+    }
+
+    pub(super) fn raw_string(&mut self, block: Block) -> Read<Str> {
+        let string = self.unnoted_string(block)?;
+        self.note(|| Meaning::Value(string.clone().into()))?;
+        Ok(string)
+    }
+
+    pub(super) fn unnoted_string(&mut self, block: Block) -> Read<Str> {
+        match self.labeled(block, true)? {
+            Labeled::New(bytes) => {
+                let string = self.copy_string(&bytes)?;
+                if self.modes.contains(Modes::NULL_TERMINATED_STRINGS)
+                    && *self.data(block, 1)? != [0]
+                {
+                    return Err(
+                        self.fail(InvalidString, "a string lacks its terminating zero byte")
+                    );
+                }
+                self.remember(block, string.len(), || string.clone().into())?;
+                Ok(string)
+            }
+            Labeled::Text(start, end) => {
+                let state = self.block(block);
+                let bytes = state.bytes.unwrap_or_default();
+                match state.strings.as_mut().and_then(|strings| strings.text.cut(start, end)) {
+                    Some(string) => Ok(string),
+                    None => self.copy_string(&bytes[start..end]),
+                }
+            }
+            Labeled::Remembered(Value::String(string)) => Ok(string),
+            Labeled::Remembered(other) => self.copy_string(other.as_bytes().unwrap_or_default()),
+        }
+    }
+
+    pub(super) fn raw_bytes(&mut self, block: Block) -> Read<Bytes> {
+        let bytes = match self.labeled(block, false)? {
+            Labeled::New(bytes) => {
+                let bytes = self.copy_bytes(&bytes)?;
+                self.remember(block, bytes.len(), || bytes.clone().into())?;
+                bytes
+            }
+            Labeled::Text(start, end) => {
+                let bytes = self.block(block).bytes.unwrap_or_default();
+                self.copy_bytes(&bytes[start..end])?
+            }
+            Labeled::Remembered(Value::Bytes(bytes)) => bytes,
+            Labeled::Remembered(other) => {
+                self.copy_bytes(other.as_str().unwrap_or_default().as_bytes())?
+            }
+        };
+        self.note(|| Meaning::Value(bytes.clone().into()))?;
+        Ok(bytes)
+    }
+
+    fn copy_string(&mut self, bytes: &[u8]) -> Read<Str> {
+        self.spend(bytes.len())?;
+        let text = simdutf8::basic::from_utf8(bytes);
+        text.map(Str::from).map_err(|_| self.fail(InvalidString, "a string is not valid UTF-8"))
+    }
+
+    pub(crate) fn copy_bytes(&mut self, bytes: &[u8]) -> Read<Bytes> {
+        const REFERENCE_COUNTS: usize = 2 * size_of::<usize>();
+        self.spend(bytes.len() + REFERENCE_COUNTS)?;
+        Ok(bytes.into())
+    }
+
+    fn labeled(&mut self, block: Block, is_string: bool) -> Read<Labeled<'a>> {
+        let label = self.label()?;
+        if label <= FIRST_BACKREFERENCE {
+            return self.backreference(block, label);
+        }
+        let expected = if is_string { "a string" } else { "a byte string" };
+        let len = usize::try_from(label).map_err(|_| self.bad_label(expected, label))?;
+        if !self.is_inline() {
+            self.open(block, is_string)?;
+        }
+        let bytes = self.data(block, len)?;
+        let state = self.block(block);
+        let Some(strings) = &mut state.strings else { return Ok(Labeled::New(bytes)) };
+        let (start, end) = (state.pos - len, state.pos);
+        strings.remember(start, end);
+        Ok(Labeled::Text(start, end))
+    }
+
+    fn backreference(&mut self, block: Block, label: i64) -> Read<Labeled<'a>> {
+        if let Some(log) = self.log() {
+            log.backreference = Some(label);
+        }
+        let index = usize::try_from(FIRST_BACKREFERENCE - label).unwrap_or(usize::MAX);
+        if let Some(&(start, end)) =
+            self.block(block).strings.as_ref().and_then(|strings| strings.seen.get(index))
+        {
+            return Ok(Labeled::Text(start as usize, end as usize));
+        }
+        if let Some(value) = self.remembered.as_ref().and_then(|blocks| blocks[block.0].get(index))
+        {
+            return Ok(Labeled::Remembered(value.clone()));
+        }
+        let key = self.key(block);
+        let message = if !self.layout.blocks[block.0].dedupe {
+            format!("backreference {label} is in the block `{key}`, which is not deduplicated")
+        } else if self.careful.as_ref().is_some_and(|careful| careful.will_remember == 0) {
+            format!(
+                "backreference {label} is in a stream whose header promises none, and names no \
+                 string of its first MiB; decode the message from memory"
+            )
+        } else {
+            format!("backreference {label} names no earlier value of the block `{key}`")
+        };
+        Err(self.fail(InvalidBackreference, message))
+    }
+
+    fn remember(&mut self, block: Block, len: usize, value: impl FnOnce() -> Value) -> Read<()> {
+        if !self.layout.blocks[block.0].dedupe {
+            return Ok(());
+        }
+        if let Some(careful) = &mut self.careful {
+            careful.will_remember = careful.will_remember.saturating_sub(len + size_of::<Value>());
+            if careful.will_remember == 0 {
+                return Ok(());
+            }
+        }
+        self.spend(size_of::<Value>())?;
+        self.remembered.get_or_insert_with(|| vec![Vec::new(); self.layout.blocks.len()].into())
+            [block.0]
+            .push(value());
+        Ok(())
+    }
+}
