@@ -16,6 +16,21 @@ pub struct SchemaOptions {
     /// The codec of custom scalars that have no @ArgoCodec, such as String
     #[arg(long, value_name = "CODEC")]
     pub default_codec: Option<Codec>,
+    /// The codec of one scalar, such as Size=Int; repeatable
+    #[arg(long, value_name = "NAME=CODEC", value_parser = named_codec)]
+    pub codec: Vec<(String, Codec)>,
+}
+
+/// Splits `NAME=VALUE`.
+pub fn pair(text: &str) -> std::result::Result<(String, String), &'static str> {
+    text.split_once('=')
+        .map(|(name, value)| (name.trim().into(), value.into()))
+        .ok_or("it needs a `=`")
+}
+
+fn named_codec(text: &str) -> std::result::Result<(String, Codec), String> {
+    let (name, codec) = pair(text)?;
+    Ok((name, codec.trim().parse::<Codec>().map_err(|error| error.to_string())?))
 }
 
 /// For the commands that cannot do without a schema.
@@ -25,12 +40,17 @@ pub fn require_schema(argument: clap::Arg) -> clap::Arg {
 
 impl SchemaOptions {
     pub fn load(&self) -> Result<Schema> {
-        self.load_from(&self.schema)
+        let schema = self.load_from(&self.schema)?;
+        schema.check_codecs()?;
+        Ok(schema)
     }
 
+    /// Another version of the schema, which may lack a scalar that `--codec` names.
     pub fn load_from(&self, paths: &[PathBuf]) -> Result<Schema> {
         files::require(paths)?;
-        Ok(self.default_codec.into_iter().fold(Schema::load(paths)?, Schema::default_codec))
+        let schema =
+            self.default_codec.into_iter().fold(Schema::load(paths)?, Schema::default_codec);
+        Ok(self.codec.iter().fold(schema, |schema, (name, codec)| schema.codec(name, *codec)))
     }
 }
 

@@ -54,6 +54,7 @@ impl Schema {
         &self,
         sources: impl IntoIterator<Item = Source>,
     ) -> Result<CheckedOperations, Error> {
+        self.check_codecs()?;
         let library = parse_valid(self, &sources.into_iter().collect::<Vec<_>>(), Origin::Project)?;
         let plans = wire::plan(Valid { schema: self, library: &library }, &library.operations)?;
         let warnings = warnings(&plans);

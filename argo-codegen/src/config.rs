@@ -37,7 +37,9 @@ pub struct Config {
     operations: Inputs,
     base: PathBuf,
     default_codec: Option<Codec>,
+    codecs: Vec<(String, Codec)>,
     out_file: Option<PathBuf>,
+    manifest: Option<PathBuf>,
     options: Options,
 }
 
@@ -101,6 +103,18 @@ impl Config {
         self
     }
 
+    /// Gives a codec to one scalar, with no SDL. The server must agree.
+    ///
+    /// ```
+    /// use argo_codegen::{Codec, Config};
+    ///
+    /// let config = Config::new("schema.graphql").codec("Size", Codec::Int);
+    /// ```
+    pub fn codec(mut self, name: impl Into<String>, codec: Codec) -> Self {
+        self.codecs.push((name.into(), codec));
+        self
+    }
+
     /// Derives more traits, such as `"Eq, Hash"`, for every generated struct and enum.
     pub fn derive(self, traits: impl Into<String>) -> Self {
         self.derive_for("", traits)
@@ -143,6 +157,16 @@ impl Config {
         self
     }
 
+    /// Makes [`Self::compile`] write [the persisted query manifest](Generated::manifest) too.
+    ///
+    /// ```
+    /// let config = argo_codegen::Config::new("schema.graphql").manifest("persisted-queries.json");
+    /// ```
+    pub fn manifest(mut self, path: impl Into<PathBuf>) -> Self {
+        self.manifest = Some(path.into());
+        self
+    }
+
     /// Sets the folder that relative paths start from.
     pub fn base_dir(mut self, folder: impl Into<PathBuf>) -> Self {
         self.base = folder.into();
@@ -170,15 +194,10 @@ impl Config {
         }
         let path = Path::new(&out_dir)
             .join(self.out_file.as_deref().unwrap_or("argo_operations.rs".as_ref()));
-        let code = generated.code();
-        if fs::read(&path).is_ok_and(|old| old == code.as_bytes()) {
-            return Ok(());
+        if let Some(manifest) = &self.manifest {
+            write_if_changed(&self.base.join(manifest), generated.manifest())?;
         }
-        let written = fs::create_dir_all(path.parent().unwrap_or(&path))
-            .and_then(|()| fs::write(&path, code));
-        Ok(written.map_err(|error| {
-            Diagnostic::new(format!("cannot write `{}`: {error}", path.display()))
-        })?)
+        write_if_changed(&path, &generated.code())
     }
 
     /// Generates the code, and writes nothing.
@@ -194,6 +213,10 @@ impl Config {
         if let Some(codec) = self.default_codec {
             schema = schema.default_codec(codec);
         }
+        for (name, codec) in &self.codecs {
+            schema = schema.codec(name, *codec);
+        }
+        schema.check_codecs()?;
         let operation_files = files::find(&self.base, &self.operations.paths, &files)?;
         let sources =
             [files::read_all(&self.base, &operation_files)?, self.operations.sources.clone()]
@@ -215,8 +238,20 @@ impl Config {
             );
         }
         let files = files.iter().map(|file| self.base.join(file)).collect();
-        Ok(Generated { tokens: emit::generate(valid, &plans, &self.options)?, warnings, files })
+        let tokens = emit::generate(valid, &plans, &self.options)?;
+        Ok(Generated { tokens, manifest: emit::manifest(&library), warnings, files })
     }
+}
+
+/// Leaves a file that is up to date alone, so that nothing is rebuilt for it.
+fn write_if_changed(path: &Path, text: &str) -> Result<(), Error> {
+    if fs::read(path).is_ok_and(|old| old == text.as_bytes()) {
+        return Ok(());
+    }
+    let written =
+        fs::create_dir_all(path.parent().unwrap_or(path)).and_then(|()| fs::write(path, text));
+    Ok(written
+        .map_err(|error| Diagnostic::new(format!("cannot write `{}`: {error}", path.display())))?)
 }
 
 /// Parses a schema once for all the macros of a crate. The key is the text itself, read anew each
@@ -240,6 +275,7 @@ fn cached_schema(sources: Vec<Source>) -> Result<Schema, Error> {
 #[derive(Debug)]
 pub struct Generated {
     tokens: TokenStream,
+    manifest: String,
     warnings: Vec<Diagnostic>,
     files: Vec<PathBuf>,
 }
@@ -248,6 +284,23 @@ impl Generated {
     /// The code, formatted. The same inputs always give the same text.
     pub fn code(&self) -> String {
         emit::format(self.tokens.clone())
+    }
+
+    /// Apollo's persisted query manifest, as JSON: each operation's `DOCUMENT` under its
+    /// `DOCUMENT_SHA256`, for a server to register.
+    ///
+    /// ```
+    /// use argo_codegen::{Config, Source};
+    ///
+    /// let generated = Config::default()
+    ///     .schema_source(Source::new("schema.graphql", "type Query { name: String }"))
+    ///     .operations_source(Source::new("name.graphql", "query Name { name }"))
+    ///     .generate()?;
+    /// assert!(generated.manifest().contains(r#""body": "query Name{name}""#));
+    /// # Ok::<(), argo_codegen::Error>(())
+    /// ```
+    pub fn manifest(&self) -> &str {
+        &self.manifest
     }
 
     /// What is valid but may not work as the user expects.

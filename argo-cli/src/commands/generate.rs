@@ -1,12 +1,13 @@
 //! `argo generate`.
 
-use std::path::PathBuf;
+use std::fs;
+use std::path::{Path, PathBuf};
 
 use argo_codegen::{Config, Source};
 
 use crate::failure::{self, Failure, Result};
 use crate::files::{self, Output};
-use crate::options::{SchemaOptions, require_schema};
+use crate::options::{SchemaOptions, pair, require_schema};
 
 /// Write the same Rust as the build helper, to commit
 #[derive(clap::Args)]
@@ -25,7 +26,10 @@ pub struct Args {
     operations: Vec<PathBuf>,
     #[command(flatten)]
     output: Output,
-    /// Write nothing, and fail if the output file is stale
+    /// Also write Apollo's persisted query manifest, for a server to register
+    #[arg(long, value_name = "FILE")]
+    manifest: Option<PathBuf>,
+    /// Write nothing, and fail if the output file or the manifest is stale
     #[arg(long, requires = "output")]
     check: bool,
     /// The Rust type of a scalar; repeatable
@@ -48,17 +52,13 @@ pub struct Args {
     visibility: String,
 }
 
-fn pair(text: &str) -> std::result::Result<(String, String), &'static str> {
-    text.split_once('=')
-        .map(|(name, value)| (name.trim().into(), value.into()))
-        .ok_or("it needs a `=`")
-}
-
 pub fn run(args: &Args) -> Result {
     files::require(args.schema.schema.iter().chain(&args.operations))?;
     let mut config = Config::default().visibility(&args.visibility);
     config = args.schema.schema.iter().fold(config, Config::schema);
     config = args.schema.default_codec.into_iter().fold(config, Config::default_codec);
+    config =
+        args.schema.codec.iter().fold(config, |config, (name, codec)| config.codec(name, *codec));
     config = args.operations.iter().fold(config, Config::operations);
     config = args.scalar.iter().fold(config, |config, (name, ty)| config.scalar(name, ty));
     config = args.derive.iter().fold(config, Config::derive);
@@ -75,16 +75,22 @@ pub fn run(args: &Args) -> Result {
     let generated = config.generate()?;
     failure::diagnostics(generated.warnings());
     let code = generated.code();
-    if !args.check {
-        return args.output.write(code.as_bytes());
+    if args.check {
+        let no_file = || Failure::Usage("--check needs a file as --output".into());
+        check(args.output.path().ok_or_else(no_file)?, &code)?;
+        return args.manifest.iter().try_for_each(|path| check(path, generated.manifest()));
     }
-    let path = args
-        .output
-        .path()
-        .ok_or_else(|| Failure::Usage("--check needs a file as --output".into()))?;
+    args.output.write(code.as_bytes())?;
+    args.manifest.iter().try_for_each(|path| {
+        fs::write(path, generated.manifest())
+            .map_err(|error| Failure::File(format!("cannot write {}: {error}", path.display())))
+    })
+}
+
+fn check(path: &Path, text: &str) -> Result {
     // A checkout may have changed the line endings.
     let state = match path.exists() {
-        true if Source::from_bytes("", &files::read(path)?).text() == code => return Ok(()),
+        true if Source::from_bytes("", &files::read(path)?).text() == text => return Ok(()),
         true => "stale",
         false => "missing",
     };

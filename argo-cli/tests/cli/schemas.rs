@@ -86,3 +86,48 @@ fn each_command_has_an_example_and_a_completion() {
     }
     folder.run("completions cmd").fails(2, "possible values");
 }
+
+#[test]
+fn generate_writes_and_checks_a_manifest() {
+    let folder = Folder::new();
+    folder.write("depth.graphql", "{ __typename }");
+    let write =
+        "generate -s schema.graphql --operations depth.graphql -o out.rs --manifest manifest.json";
+    folder.run(write).bytes();
+    let manifest: serde_json::Value =
+        serde_json::from_slice(&folder.read("manifest.json")).unwrap();
+    let id = "ecf4edb46db40b5132295c0291d62fb65d6759a9eedfa4d5d612dd5ec54a6b38";
+    let entry =
+        serde_json::json!({"id": id, "name": "Depth", "type": "query", "body": "{__typename}"});
+    assert_eq!(
+        manifest,
+        serde_json::json!({"format": "apollo-persisted-query-manifest", "version": 1, "operations": [entry]})
+    );
+    assert!(String::from_utf8(folder.read("out.rs")).unwrap().contains(id));
+    folder.run(&format!("{write} --check")).bytes();
+    folder.write("manifest.json", "{}");
+    folder.run(&format!("{write} --check")).fails(3, "manifest.json is stale");
+}
+
+#[test]
+fn a_flag_gives_one_scalar_its_codec() {
+    let folder = Folder::new();
+    folder.write(
+        "s.graphql",
+        "scalar Size scalar At @ArgoCodec(codec: Int) type Query { size: Size! }",
+    );
+    folder.write("q.graphql", "{ size }");
+    let run = |command, codec| {
+        folder.run(&format!(
+            "{command} -s s.graphql --query q.graphql --default-codec String --codec {codec}"
+        ))
+    };
+    assert!(run("wire", "Size=Int").text().contains("size: VARINT{Size}"));
+    assert!(run("generate", "Size=FIXED(4)").text().contains("pub size: [u8; 4]"));
+    for command in ["wire", "check", "generate"] {
+        run(command, "Sise=Int").fails(1, "did you mean `Size`?");
+        run(command, "At=Float").fails(1, "the codec Float, but the schema gives it Int");
+        run(command, "String=Int").fails(1, "cannot be changed");
+        run(command, "Size=Long").fails(2, "unknown codec");
+    }
+}

@@ -11,6 +11,7 @@ mod enums;
 mod format;
 mod inputs;
 mod leaves;
+mod manifest;
 mod module;
 mod options;
 mod types;
@@ -28,6 +29,7 @@ use crate::plan::{Valid, wire};
 use crate::{Diagnostic, Error};
 pub(crate) use format::format;
 use leaves::Leaves;
+pub(crate) use manifest::manifest;
 use module::{Modules, ident};
 use options::Parsed;
 pub(crate) use options::{Extra, Options};
@@ -102,17 +104,15 @@ pub(crate) fn generate<'a>(
     })
 }
 
-/// What each operation is named after: its own name, else its file's, else its kind.
+/// What an operation is named after: its own name, else its file's, else its kind.
+fn operation_name(operation: &Operation) -> String {
+    let stem = || operation.keyword.source().stem().map(names::type_name);
+    let name = operation.name.as_deref().map(String::from).or_else(stem);
+    name.unwrap_or_else(|| ast::keyword(operation.kind).into())
+}
+
 fn operation_labels(plans: &[wire::Plan<'_>]) -> Result<Vec<String>, Diagnostic> {
-    let label = |operation: &Operation| {
-        let stem = operation.keyword.source().stem().map(names::type_name);
-        operation
-            .name
-            .as_deref()
-            .map(String::from)
-            .or(stem)
-            .unwrap_or_else(|| ast::keyword(operation.kind).into())
-    };
+    let label = operation_name;
     let mut seen = BTreeMap::new();
     for wire::Plan { operation, .. } in plans {
         if let Some(other) = seen.insert(label(operation), operation.span()) {

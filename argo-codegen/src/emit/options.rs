@@ -45,19 +45,7 @@ impl Options {
         let mut report = Report::new();
         let mut scalars = BTreeMap::new();
         for (name, rust_type) in &self.scalars {
-            if !schema.get(name).is_some_and(|ty| ty.kind.is_leaf()) {
-                let leaves = schema
-                    .types()
-                    .values()
-                    .filter(|ty| ty.kind.is_leaf())
-                    .map(|ty| ty.name.as_str());
-                report.add(
-                    Diagnostic::new(format!(
-                        "a Rust type is given for `{name}`, but the schema has no such scalar"
-                    ))
-                    .suggest(name, leaves),
-                );
-            }
+            report.absorb(schema.leaf(name, "a Rust type"));
             let parsed = report.absorb(parse(syn::Type::parse, rust_type, "a Rust type"));
             scalars.extend(parsed.map(|ty| (name.clone(), ty.into_token_stream())));
         }

@@ -50,6 +50,18 @@ impl FromStr for Codec {
     }
 }
 
+/// Prints the name that it parses from.
+impl fmt::Display for Codec {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::String | Self::Int | Self::Float | Self::Boolean => write!(f, "{self:?}"),
+            Self::Bytes => f.write_str("BYTES"),
+            Self::Fixed(len) => write!(f, "FIXED({len})"),
+            Self::Desc => f.write_str("DESC"),
+        }
+    }
+}
+
 /// A name that is not one of the codecs.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct ParseCodecError(String);
@@ -86,16 +98,26 @@ impl Schema {
             _ if ty.kind == TypeKind::Enum => Some(Codec::String),
             _ => self.default_codec,
         };
-        if let Some((codec, directive)) = declared
-            && matches!(ty.name.as_str(), "String" | "Boolean")
-            && Some(codec) != implied
+        let given = self.codecs.get(ty.name.as_str()).copied();
+        if let (Some(given), Some((declared, directive))) = (given, declared)
+            && given != declared
         {
-            return Err(Diagnostic::at(
-                &directive.name,
-                format!("the codec of `{}` cannot be changed", ty.name),
-            ));
+            let message = format!(
+                "an option gives `{}` the codec {given}, but the schema gives it {declared}",
+                ty.name
+            );
+            return Err(Diagnostic::at(&directive.name, message).with_help("remove one of the two"));
         }
-        let Some(codec) = declared.map(|(codec, _)| codec).or(implied) else { return Ok(None) };
+        let Some(codec) = declared.map(|(codec, _)| codec).or(given).or(implied) else {
+            return Ok(None);
+        };
+        if matches!(ty.name.as_str(), "String" | "Boolean") && Some(codec) != implied {
+            let message = format!("the codec of `{}` cannot be changed", ty.name);
+            return Err(match declared {
+                Some((_, directive)) => Diagnostic::at(&directive.name, message),
+                None => Diagnostic::new(message),
+            });
+        }
 
         let can_dedupe = matches!(codec, Codec::String | Codec::Bytes);
         match agreed(directives, "ArgoDeduplicate", declared_dedupe)? {

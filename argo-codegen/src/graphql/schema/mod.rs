@@ -41,6 +41,7 @@ use index::{Chunk, Index};
 pub struct Schema {
     index: Arc<Index>,
     default_codec: Option<Codec>,
+    codecs: Arc<BTreeMap<String, Codec>>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -136,7 +137,7 @@ impl Schema {
         }
         index.add(&Source::new("<built in>", include_str!("builtin.graphql")))?;
         index.link();
-        Ok(Self { index: Arc::new(index), default_codec: None })
+        Ok(Self { index: Arc::new(index), default_codec: None, codecs: Arc::default() })
     }
 
     /// Gives `codec` to every custom scalar that has no `@ArgoCodec`. Both sides of a connection
@@ -145,6 +146,48 @@ impl Schema {
     pub fn default_codec(mut self, codec: Codec) -> Self {
         self.default_codec = Some(codec);
         self
+    }
+
+    /// Gives `codec` to one scalar, as `extend scalar Name @ArgoCodec(...)` would. Both sides of a
+    /// connection must agree on it.
+    ///
+    /// ```
+    /// use argo_codegen::{Codec, Schema};
+    ///
+    /// let schema: Schema = "scalar Size  type Query { size: Size! }".parse()?;
+    /// let schema = schema.codec("Size", Codec::Int);
+    /// schema.check_codecs()?;
+    /// assert_eq!(schema.wire_schema("{ size }", None)?.data().to_string(), "{ size: VARINT{Size} }?");
+    /// # Ok::<(), argo_codegen::Error>(())
+    /// ```
+    #[must_use]
+    pub fn codec(mut self, name: impl Into<String>, codec: Codec) -> Self {
+        Arc::make_mut(&mut self.codecs).insert(name.into(), codec);
+        self
+    }
+
+    /// Checks what was given to [`Self::codec`], so that a server can stop at once on a misspelt
+    /// name. [`Self::check`] does this too.
+    ///
+    /// # Errors
+    /// If a name is not that of a scalar or an enum, or the schema gives it another codec.
+    pub fn check_codecs(&self) -> Result<(), Error> {
+        let mut report = Report::new();
+        for name in self.codecs.keys() {
+            report.absorb(self.leaf(name, "a codec").and_then(|ty| self.encoding(ty)));
+        }
+        report.finish()
+    }
+
+    /// The scalar or enum to which an option gives `what`.
+    pub(crate) fn leaf(&self, name: &str, what: &str) -> Result<&Type, Diagnostic> {
+        self.get(name).filter(|ty| ty.kind.is_leaf()).ok_or_else(|| {
+            let leaves = self.types().values().filter(|ty| ty.kind.is_leaf());
+            Diagnostic::new(format!(
+                "{what} is given for `{name}`, but the schema has no such scalar"
+            ))
+            .suggest(name, leaves.map(|ty| ty.name.as_str()))
+        })
     }
 
     /// The custom scalars that no operation can select until they have a codec, in name order.
@@ -212,6 +255,9 @@ impl FromStr for Schema {
 
 impl fmt::Debug for Schema {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Schema").field("default_codec", &self.default_codec).finish_non_exhaustive()
+        f.debug_struct("Schema")
+            .field("default_codec", &self.default_codec)
+            .field("codecs", &self.codecs)
+            .finish_non_exhaustive()
     }
 }
