@@ -27,14 +27,15 @@ pub struct ClientError {
 pub enum ClientErrorKind {
     /// The request could not be built.
     Request,
-    /// The connection failed, timed out or was dropped. The source is the client's own error.
+    /// The connection failed, timed out or was dropped, and the source is the client's own error.
+    /// Or the server broke off a subscription.
     Transport,
     /// The body is something else, such as a gateway's error page.
     NotGraphql,
     /// The body is Argo or JSON, but not this operation's. For Argo, the source is a
     /// [`DecodeError`](crate::DecodeError).
     Decode,
-    /// The body is over the size limit.
+    /// The body, or one event of a subscription, is over the size limit.
     TooLarge,
 }
 
@@ -54,7 +55,8 @@ impl ClientError {
         &self.first_bytes
     }
 
-    /// The errors of a JSON response whose data did not fit. They usually say why.
+    /// The errors of a JSON response whose data did not fit, or those with which a server broke
+    /// off a subscription. They usually say why.
     pub fn graphql_errors(&self) -> &[GraphqlError] {
         &self.graphql_errors
     }

@@ -1,6 +1,10 @@
-//! Sends an operation with reqwest.
+//! [`SendOperation`], the methods that this crate adds to reqwest's builder.
 
-use super::{ClientError, ClientErrorKind, ClientOptions, ResponseReader, body};
+use super::outgoing::Outgoing;
+use super::platform::SendIfNative;
+use super::subscription::{self, Subscription};
+use super::transport::{Exchange, read_reqwest};
+use super::{ClientError, ClientOptions};
 use crate::model::response::Response;
 use crate::operation::Operation;
 use crate::operation::request::Request;
@@ -8,8 +12,6 @@ use crate::operation::request::Request;
 mod sealed {
     pub trait Sealed {}
     impl Sealed for reqwest::RequestBuilder {}
-    #[cfg(feature = "reqwest-blocking")]
-    impl Sealed for reqwest::blocking::RequestBuilder {}
 }
 
 /// Sends an operation from a reqwest `post`, to which you have added any headers of your own.
@@ -25,6 +27,8 @@ mod sealed {
 ///     Ok(client.post(url).bearer_auth("token").send_operation(&request).await?.data)
 /// }
 /// ```
+///
+/// The futures are `Send`, except in a browser.
 pub trait SendOperation: sealed::Sealed + Sized {
     /// Sends `request`, and decodes the answer from Argo or JSON.
     ///
@@ -33,7 +37,8 @@ pub trait SendOperation: sealed::Sealed + Sized {
     fn send_operation<O: Operation>(
         self,
         request: &Request<O>,
-    ) -> impl Future<Output = Result<Response<O::Data>, ClientError>> + Send + use<Self, O> {
+    ) -> impl Future<Output = Result<Response<O::Data>, ClientError>> + SendIfNative + use<Self, O>
+    {
         self.send_operation_with(request, &ClientOptions::new())
     }
 
@@ -45,13 +50,57 @@ pub trait SendOperation: sealed::Sealed + Sized {
         self,
         request: &Request<O>,
         options: &ClientOptions,
-    ) -> impl Future<Output = Result<Response<O::Data>, ClientError>> + Send + use<Self, O>;
+    ) -> impl Future<Output = Result<Response<O::Data>, ClientError>> + SendIfNative + use<Self, O>;
 
-    /// Sets the body and headers for `request` without sending it, for callers who want the
-    /// answer's status or headers. Give that answer to [`read_reqwest`].
+    /// Starts a subscription, by server-sent events or Apollo's multipart protocol as the server
+    /// chooses. A plain GraphQL response, such as a validation error, is a stream of one item.
+    ///
+    /// ```
+    /// use argo_runtime::Operation;
+    /// use argo_runtime::http::{ClientError, SendOperation};
+    /// use futures_util::StreamExt;
+    ///
+    /// argo_macros::argo_query!(
+    ///     schema_source = "type Query { tide: Float! } type Subscription { tide: Float! }",
+    ///     source = "subscription Tide { tide }",
+    /// );
+    ///
+    /// async fn watch(client: &reqwest::Client, url: &str) -> Result<(), ClientError> {
+    ///     let mut events = client.post(url).subscribe_operation(&Tide::request(tide::Variables)).await?;
+    ///     while let Some(event) = events.next().await {
+    ///         println!("{:?}", event?.data);
+    ///     }
+    ///     Ok(())
+    /// }
+    /// ```
     ///
     /// # Errors
-    /// If a variable has no JSON form.
+    /// If the answer is neither a stream nor a GraphQL response.
+    fn subscribe_operation<O: Operation>(
+        self,
+        request: &Request<O>,
+    ) -> impl Future<Output = Result<Subscription<O>, ClientError>> + SendIfNative + use<Self, O>
+    {
+        self.subscribe_operation_with(request, &ClientOptions::new())
+    }
+
+    /// [`Self::subscribe_operation`] with options. The size limit holds for each event.
+    ///
+    /// # Errors
+    /// As [`Self::subscribe_operation`].
+    fn subscribe_operation_with<O: Operation>(
+        self,
+        request: &Request<O>,
+        options: &ClientOptions,
+    ) -> impl Future<Output = Result<Subscription<O>, ClientError>> + SendIfNative + use<Self, O>;
+
+    /// Sets the body and headers for `request` without sending it, for callers who want the
+    /// answer's status or headers. Give that answer to [`read_reqwest`](super::read_reqwest).
+    ///
+    /// This is one request, so repeating a persisted query with its text is left to you.
+    ///
+    /// # Errors
+    /// If the URL is invalid, a variable has no JSON form, or a file cannot be opened.
     fn operation<O: Operation>(
         self,
         request: &Request<O>,
@@ -64,129 +113,34 @@ impl SendOperation for reqwest::RequestBuilder {
         self,
         request: &Request<O>,
         options: &ClientOptions,
-    ) -> impl Future<Output = Result<Response<O::Data>, ClientError>> + Send + use<O> {
-        let (builder, options) = (self.operation(request, options), options.clone());
-        async move { read_reqwest::<O>(builder?.send().await.map_err(transport)?, &options).await }
-    }
-
-    fn operation<O: Operation>(
-        self,
-        request: &Request<O>,
-        options: &ClientOptions,
-    ) -> Result<Self, ClientError> {
-        Ok(self.headers(options.headers::<O>()).body(body(request)?))
-    }
-}
-
-/// Decodes the answer to [`SendOperation::operation`], once you have seen its status and headers.
-///
-/// # Errors
-/// As [`SendOperation::send_operation`].
-pub async fn read_reqwest<O: Operation>(
-    mut answer: reqwest::Response,
-    options: &ClientOptions,
-) -> Result<Response<O::Data>, ClientError> {
-    let status = answer.status();
-    let mut reader = ResponseReader::<O>::new(status, answer.headers(), options);
-    while let Some(chunk) =
-        answer.chunk().await.map_err(|error| transport(error).with_status(status))?
-    {
-        reader.push(&chunk)?;
-    }
-    reader.finish()
-}
-
-/// [`SendOperation`] for reqwest's blocking client.
-///
-/// ```
-/// use argo_runtime::Operation;
-/// use argo_runtime::http::{ClientError, SendOperationBlocking};
-///
-/// argo_macros::argo_query!(schema_source = "type Query { name: String! }", source = "query Name { name }");
-///
-/// fn fetch(client: &reqwest::blocking::Client, url: &str) -> Result<Option<name::Data>, ClientError> {
-///     Ok(client.post(url).send_operation(&Name::request(name::Variables))?.data)
-/// }
-/// ```
-#[cfg(feature = "reqwest-blocking")]
-pub trait SendOperationBlocking: sealed::Sealed + Sized {
-    /// Sends `request`, and decodes the answer from Argo or JSON.
-    ///
-    /// # Errors
-    /// If no GraphQL response comes. GraphQL errors, on any status, are a response.
-    fn send_operation<O: Operation>(
-        self,
-        request: &Request<O>,
-    ) -> Result<Response<O::Data>, ClientError> {
-        self.send_operation_with(request, &ClientOptions::new())
-    }
-
-    /// [`Self::send_operation`] with options.
-    ///
-    /// # Errors
-    /// As [`Self::send_operation`].
-    fn send_operation_with<O: Operation>(
-        self,
-        request: &Request<O>,
-        options: &ClientOptions,
-    ) -> Result<Response<O::Data>, ClientError>;
-
-    /// Sets the body and headers for `request` without sending it, for callers who want the
-    /// answer's status or headers. Give that answer to [`read_reqwest_blocking`].
-    ///
-    /// # Errors
-    /// If a variable has no JSON form.
-    fn operation<O: Operation>(
-        self,
-        request: &Request<O>,
-        options: &ClientOptions,
-    ) -> Result<Self, ClientError>;
-}
-
-#[cfg(feature = "reqwest-blocking")]
-impl SendOperationBlocking for reqwest::blocking::RequestBuilder {
-    fn send_operation_with<O: Operation>(
-        self,
-        request: &Request<O>,
-        options: &ClientOptions,
-    ) -> Result<Response<O::Data>, ClientError> {
-        read_reqwest_blocking::<O>(
-            self.operation(request, options)?.send().map_err(transport)?,
-            options,
-        )
-    }
-
-    fn operation<O: Operation>(
-        self,
-        request: &Request<O>,
-        options: &ClientOptions,
-    ) -> Result<Self, ClientError> {
-        Ok(self.headers(options.headers::<O>()).body(body(request)?))
-    }
-}
-
-/// [`read_reqwest`] for the blocking client.
-///
-/// # Errors
-/// As [`SendOperation::send_operation`].
-#[cfg(feature = "reqwest-blocking")]
-pub fn read_reqwest_blocking<O: Operation>(
-    mut answer: reqwest::blocking::Response,
-    options: &ClientOptions,
-) -> Result<Response<O::Data>, ClientError> {
-    use std::io::Read;
-
-    let status = answer.status();
-    let mut reader = ResponseReader::<O>::new(status, answer.headers(), options);
-    let mut chunk = vec![0; 16 << 10];
-    loop {
-        match answer.read(&mut chunk).map_err(|error| transport(error).with_status(status))? {
-            0 => return reader.finish(),
-            len => reader.push(&chunk[..len])?,
+    ) -> impl Future<Output = Result<Response<O::Data>, ClientError>> + SendIfNative + use<O> {
+        let (outgoing, options) = (Outgoing::new(request, options), options.clone());
+        async move {
+            let mut exchange = Exchange::new(self, outgoing?)?;
+            loop {
+                let outcome = read_reqwest::<O>(exchange.send().await?, &options).await;
+                if !exchange.outgoing.repeats_after(&outcome) {
+                    return outcome;
+                }
+            }
         }
     }
-}
 
-fn transport(error: impl std::error::Error + Send + Sync + 'static) -> ClientError {
-    ClientError::caused_by(ClientErrorKind::Transport, "the request failed", error)
+    fn subscribe_operation_with<O: Operation>(
+        self,
+        request: &Request<O>,
+        options: &ClientOptions,
+    ) -> impl Future<Output = Result<Subscription<O>, ClientError>> + SendIfNative + use<O> {
+        let outgoing = Outgoing::with_headers(request, options, subscription::headers());
+        let options = options.clone();
+        async move { Subscription::start(Exchange::new(self, outgoing?)?, options).await }
+    }
+
+    fn operation<O: Operation>(
+        self,
+        request: &Request<O>,
+        options: &ClientOptions,
+    ) -> Result<Self, ClientError> {
+        Exchange::new(self, Outgoing::new(request, options)?)?.builder()
+    }
 }

@@ -29,8 +29,16 @@ use crate::operation::Operation;
 pub struct Request<O: Operation> {
     /// The variables.
     pub variables: O::Variables,
-    extensions: Map,
-    send_document: bool,
+    pub(crate) extensions: Map,
+    pub(crate) send_document: bool,
+}
+
+/// The key of `extensions` that holds a document's hash.
+pub(crate) const PERSISTED_QUERY: &str = "persistedQuery";
+
+/// The value of [`PERSISTED_QUERY`].
+pub(crate) fn persisted_query(sha256: &str) -> Map {
+    Map::from_iter([("version", Value::Int(1)), ("sha256Hash", sha256.into())])
 }
 
 impl<O: Operation> Request<O> {
@@ -55,8 +63,8 @@ impl<O: Operation> Request<O> {
     /// the server has answered `PersistedQueryNotFound`.
     #[must_use]
     pub fn persisted_with_document(self) -> Self {
-        let query = [("version", Value::Int(1)), ("sha256Hash", O::DOCUMENT_SHA256.into())];
-        Self { send_document: true, ..self.extension("persistedQuery", Map::from_iter(query)) }
+        let hash = persisted_query(O::DOCUMENT_SHA256);
+        Self { send_document: true, ..self.extension(PERSISTED_QUERY, hash) }
     }
 }
 
@@ -90,5 +98,17 @@ impl<O: Operation> Serialize for Request<O> {
             map.serialize_entry("extensions", &self.extensions)?;
         }
         map.end()
+    }
+}
+
+#[cfg(feature = "graphql-ws-client")]
+impl<O: Operation> graphql_ws_client::graphql::GraphqlOperation for Request<O> {
+    type Response = crate::model::response::Response<O::Data>;
+    type Error = serde_json::Error;
+
+    /// That crate has already parsed the event. Its text goes through the scanner all the same,
+    /// so that an answer means the same on every transport.
+    fn decode(&self, event: serde_json::Value) -> Result<Self::Response, Self::Error> {
+        serde_json::from_value(event)
     }
 }

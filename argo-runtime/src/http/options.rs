@@ -1,0 +1,148 @@
+//! [`ClientOptions`], and the headers that it stands for.
+
+use http::header::ACCEPT;
+use http::{HeaderMap, HeaderValue};
+
+use super::{ARGO_FINGERPRINT, ARGO_MODE};
+use crate::format::modes::Modes;
+use crate::format::options::DecodeOptions;
+use crate::format::schema::WireSchema;
+use crate::model::dialect::Dialect;
+
+const ARGO_THEN_JSON: &str =
+    "application/argo, application/graphql-response+json;q=0.9, application/json;q=0.8";
+const ONLY_JSON: &str = "application/graphql-response+json, application/json;q=0.9";
+
+/// What a client asks for, and how it reads the answer.
+///
+/// ```
+/// use argo_runtime::http::ClientOptions;
+/// use argo_runtime::{DecodeOptions, Modes};
+///
+/// let options = ClientOptions::new()
+///     .modes(Modes::DEFAULT | Modes::INLINE_EVERYTHING)
+///     .decode(DecodeOptions::new().max_message_bytes(1 << 20));
+/// ```
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct ClientOptions {
+    modes: Option<Modes>,
+    dialect: Option<Dialect>,
+    decode: DecodeOptions,
+    json_only: bool,
+    pub(super) persisted_queries: bool,
+    pub(super) get_queries: bool,
+    pub(super) max_url_bytes: usize,
+}
+
+impl Default for ClientOptions {
+    fn default() -> Self {
+        Self {
+            modes: None,
+            dialect: None,
+            decode: DecodeOptions::new(),
+            json_only: false,
+            persisted_queries: false,
+            get_queries: false,
+            max_url_bytes: 2048,
+        }
+    }
+}
+
+impl ClientOptions {
+    /// Asks for Argo in the reference dialect, in the modes that the server picks.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Asks for these modes, in the `Argo-Mode` header.
+    #[must_use]
+    pub fn modes(mut self, modes: Modes) -> Self {
+        self.modes = Some(modes);
+        self
+    }
+
+    /// Sets the server's dialect. It takes the place of that in [`Self::decode`].
+    #[must_use]
+    pub fn dialect(mut self, dialect: Dialect) -> Self {
+        self.dialect = Some(dialect);
+        self
+    }
+
+    /// Sets the limits. That on the message's size also holds for a JSON body, and for each
+    /// event of a subscription.
+    #[must_use]
+    pub fn decode(mut self, options: DecodeOptions) -> Self {
+        self.decode = options;
+        self
+    }
+
+    /// Asks for JSON alone, as a way to switch Argo off.
+    #[must_use]
+    pub fn json_only(mut self, json_only: bool) -> Self {
+        self.json_only = json_only;
+        self
+    }
+
+    /// Sends the document's hash in place of its text, as an automatic persisted query. If the
+    /// server does not know the hash, or has no persisted queries, the request is repeated once
+    /// with the text.
+    ///
+    /// A request with uploads goes with its text at once, so that no file is sent twice.
+    ///
+    /// ```
+    /// let options = argo_runtime::http::ClientOptions::new().persisted_queries(true);
+    /// ```
+    #[must_use]
+    pub fn persisted_queries(mut self, persisted_queries: bool) -> Self {
+        self.persisted_queries = persisted_queries;
+        self
+    }
+
+    /// Sends queries by GET, so that a CDN can cache the answers. Mutations, subscriptions,
+    /// uploads and queries that are over [`Self::max_url_bytes`] go by POST.
+    ///
+    /// ```
+    /// let options = argo_runtime::http::ClientOptions::new().get_queries(true);
+    /// ```
+    #[must_use]
+    pub fn get_queries(mut self, get_queries: bool) -> Self {
+        self.get_queries = get_queries;
+        self
+    }
+
+    /// Sets the length of the longest URL that goes by GET. The default is 2048.
+    ///
+    /// ```
+    /// let options = argo_runtime::http::ClientOptions::new().get_queries(true).max_url_bytes(8000);
+    /// ```
+    #[must_use]
+    pub fn max_url_bytes(mut self, bytes: usize) -> Self {
+        self.max_url_bytes = bytes;
+        self
+    }
+
+    pub(super) fn decode_options(&self) -> DecodeOptions {
+        self.decode.clone().dialect(self.dialect.unwrap_or(self.decode.dialect))
+    }
+
+    /// The headers that ask for one answer of this schema.
+    pub(super) fn headers(&self, schema: &WireSchema) -> HeaderMap {
+        let mut headers = HeaderMap::new();
+        headers.insert(
+            ACCEPT,
+            HeaderValue::from_static(if self.json_only { ONLY_JSON } else { ARGO_THEN_JSON }),
+        );
+        if !self.json_only {
+            let fingerprint = schema.fingerprint(self.decode_options().dialect);
+            let ours = [
+                (ARGO_FINGERPRINT, Some(fingerprint)),
+                (ARGO_MODE, self.modes.map(|modes| modes.to_string())),
+            ];
+            headers.extend(
+                ours.into_iter()
+                    .filter_map(|(name, text)| Some((name, HeaderValue::try_from(text?).ok()?))),
+            );
+        }
+        headers
+    }
+}

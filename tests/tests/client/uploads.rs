@@ -1,0 +1,205 @@
+//! Files among the variables.
+
+use std::fs;
+
+use argo_runtime::http::{
+    ClientErrorKind, ClientOptions, SendOperation, SendOperationBlocking, Upload, build_request,
+};
+use argo_runtime::{Operation, Request};
+use inputs::Parcel;
+use serde_json::{Value, json};
+
+use crate::rust_server::RustServer;
+use crate::scripted::Scripted;
+use crate::support::*;
+use crate::yoga::Yoga;
+
+const BINARY: &str = "application/octet-stream";
+
+fn storing(parcel: Parcel) -> Request<Store> {
+    Store::request(store::Variables::new(parcel))
+}
+
+fn only(file: Upload) -> Request<Store> {
+    storing(Parcel::new().with_file(file))
+}
+
+fn stored(name: &str, media_type: &str, bytes: &[u8]) -> store::Store {
+    let (size, checksum) = (bytes.len() as i32, checksum(bytes));
+    store::Store { name: name.into(), media_type: media_type.into(), size, checksum }
+}
+
+async fn receives_files(url: &str) {
+    let folder = tempfile::tempdir().unwrap();
+    let mut large = vec![0; 700_000];
+    fastrand::Rng::with_seed(1).fill(&mut large);
+    fs::write(folder.path().join("chart.bin"), &large).unwrap();
+    fs::write(folder.path().join("none"), "").unwrap();
+    let from_disk = |name| Upload::from_path(folder.path().join(name)).unwrap();
+
+    let text = Upload::new("Göteborg ⚓.txt", "\r\n--ahoy--\r\n").with_media_type("text/plain");
+    let shelves = vec![vec![], vec![None, Some(from_disk("chart.bin")), Some(text.clone())]];
+    let innermost = Parcel::new().with_file(from_disk("none").with_file_name("empty"));
+    let inner = Parcel::new().with_shelves(shelves).with_inner(innermost);
+    let request = storing(Parcel::new().with_note("null").with_file(text).with_inner(inner));
+    let text = stored("Göteborg ⚓.txt", "text/plain", b"\r\n--ahoy--\r\n");
+    let expected =
+        [text.clone(), stored("chart.bin", BINARY, &large), text, stored("empty", BINARY, b"")];
+
+    let options = ClientOptions::new().persisted_queries(true).get_queries(true);
+    let response = post(url).send_operation_with(&request, &options).await.unwrap();
+    assert_eq!(response.into_result().unwrap().store, expected);
+    let url = url.to_owned();
+    let blocking =
+        tokio::task::spawn_blocking(move || blocking_post(&url).send_operation(&request));
+    assert_eq!(blocking.await.unwrap().unwrap().into_result().unwrap().store, expected);
+}
+
+async fn takes_names_as_text(url: &str) {
+    let names = [
+        ("a\"; name=\"map", "a%22; name=%22map"),
+        ("a\r\nContent-Type: text/html\r\n\r\nb", "a%0D%0AContent-Type: text%2Fhtml%0D%0A%0D%0Ab"),
+        ("a\0\\", "a%00%5C"),
+        ("", "blob"),
+    ];
+    for (name, sent) in names {
+        // Some servers keep only what follows a slash.
+        let request = only(Upload::new(name.replace('/', "%2F"), "x"));
+        let response = post(url).send_operation(&request).await.unwrap();
+        assert_eq!(response.into_result().unwrap().store, [stored(sent, BINARY, b"x")]);
+    }
+}
+
+#[tokio::test]
+async fn async_graphql_receives_files() {
+    let server = RustServer::start().await;
+    receives_files(&server.url).await;
+    takes_names_as_text(&server.url).await;
+}
+
+#[tokio::test]
+async fn yoga_receives_files() {
+    let Some(yoga) = Yoga::start("automatic") else { return };
+    receives_files(&yoga.url).await;
+    assert_eq!(yoga.state().await.requests, ["POST text"; 2], "no file is sent twice");
+    takes_names_as_text(&yoga.url).await;
+}
+
+/// The variables, the map, and each file's content.
+fn form<O: Operation>(request: &Request<O>) -> (Value, Value, Vec<String>) {
+    let built = build_request("/", request, &ClientOptions::new()).unwrap();
+    assert_eq!(built.headers()["apollo-require-preflight"], "true");
+    let media_type = built.headers()["content-type"].to_str().unwrap();
+    let boundary = media_type.strip_prefix("multipart/form-data; boundary=").unwrap();
+    let body = format!("\r\n{}", String::from_utf8_lossy(built.body()));
+    let delimiter = format!("\r\n--{boundary}");
+    let mut parts = body.split(&delimiter).filter_map(|part| Some(part.split_once("\r\n\r\n")?.1));
+    let mut json = || serde_json::from_str::<Value>(parts.next().unwrap()).unwrap();
+    (json()["variables"].take(), json(), parts.map(String::from).collect())
+}
+
+/// Checks the code in a module that was generated from `codecs/schema.graphql` and `post.graphql`.
+macro_rules! assert_sends_files {
+    ($($module:ident),*) => {$({
+        use $module::{Post, inputs::Source, post::Variables};
+        let sources = vec![Source::Url("\"[{,".into()), Source::Files(vec![Upload::new("b", "B")])];
+        let request = Post::request(Variables::new(Upload::new("a", "A"), sources));
+        let variables = json!({"cover": null, "sources": [{"url": "\"[{,"}, {"files": [null]}]});
+        let map = json!({"0": ["variables.cover"], "1": ["variables.sources.1.files.0"]});
+        assert_eq!(form(&request), (variables, map, vec!["A".into(), "B".into()]));
+        assert!(serde_json::to_string(&request).is_err());
+    })*};
+}
+
+#[test]
+fn an_upload_works_with_any_codec() {
+    macro_rules! generate {
+        ($($module:ident { $($options:tt)* })*) => {$(
+            mod $module {
+                argo_macros::argo_query!(
+                    schema = "tests/client/codecs/schema.graphql",
+                    query = "tests/client/codecs/post.graphql",
+                    scalar(Upload = argo_runtime::http::Upload),
+                    $($options)*
+                );
+            }
+        )*};
+    }
+    generate! {
+        none { derive(Eq, Hash, PartialOrd, Ord) }
+        string { default_codec = String }
+        desc { default_codec = DESC }
+        bytes { default_codec = BYTES }
+    }
+    /// The output of `argo generate` at the release 7c2a1ae.
+    mod released {
+        include!("codecs/released.rs");
+    }
+    assert_sends_files!(none, string, desc, bytes, released);
+}
+
+#[test]
+fn a_request_with_no_file_stays_json() {
+    let request = storing(Parcel::new().with_shelves(vec![vec![None]])).extension("a", "\"");
+    let built = build_request("/", &request, &ClientOptions::new()).unwrap();
+    assert_eq!(built.headers()["content-type"], "application/json");
+    assert!(!built.headers().contains_key("apollo-require-preflight"));
+    assert_eq!(built.body(), &serde_json::to_vec(&request).unwrap());
+}
+
+#[test]
+fn an_upload_has_no_json_form() {
+    let file = Upload::new("a.txt", "secret");
+    let request = only(file.clone());
+    assert_eq!(form(&request).2, ["secret"]);
+    for result in [serde_json::to_value(&request), serde_json::to_value(&file)] {
+        assert!(result.unwrap_err().to_string().contains("the upload \"a.txt\" has no JSON form"));
+    }
+    assert!(serde_json::from_str::<Parcel>(r#"{"file": "a.txt"}"#).is_err());
+    assert_eq!(format!("{file:?}"), r#"Upload { file_name: "a.txt", media_type: None, len: 6 }"#);
+}
+
+#[test]
+fn a_media_type_cannot_add_a_header() {
+    for media_type in ["text/plain\r\nX-Admin: 1", "png", ""] {
+        let request = only(Upload::new("a.txt", "a").with_media_type(media_type));
+        let error = build_request("/", &request, &ClientOptions::new()).unwrap_err();
+        assert_fails(
+            &error,
+            ClientErrorKind::Request,
+            "is not a media type, in the upload \"a.txt\"",
+        );
+    }
+}
+
+#[tokio::test]
+async fn a_file_is_read_while_it_is_sent_and_must_keep_its_size() {
+    let (folder, server) = (tempfile::tempdir().unwrap(), Scripted::start().await);
+    let path = folder.path().join("log.txt");
+    assert!(Upload::from_path(&path).unwrap_err().to_string().contains("log.txt"));
+    assert!(
+        Upload::from_path(folder.path()).unwrap_err().to_string().contains("not a regular file")
+    );
+
+    fs::write(&path, "early").unwrap();
+    let request = only(Upload::from_path(&path).unwrap());
+    assert_eq!(form(&request).2, ["early"]);
+    let send_after_writing = |text| {
+        fs::write(&path, "early").unwrap();
+        let builder = post(&server.url).operation(&request, &ClientOptions::new()).unwrap();
+        fs::write(&path, text).unwrap();
+        builder.send()
+    };
+    send_after_writing("later").await.unwrap();
+    let sent = server.take().remove(0);
+    assert_eq!(sent.headers()["content-length"], sent.body().len().to_string());
+    assert!(String::from_utf8_lossy(sent.body()).contains("\r\n\r\nlater\r\n"));
+    for text in ["cut", "lengthened"] {
+        let error = send_after_writing(text).await.unwrap_err();
+        assert!(format!("{error:?}").contains("its size changed"), "{error:?}");
+    }
+
+    fs::remove_file(&path).unwrap();
+    let error = post(&server.url).send_operation(&request).await.unwrap_err();
+    assert_fails(&error, ClientErrorKind::Request, "log.txt");
+}
