@@ -27,8 +27,9 @@
 //! | Feature | Adds |
 //! | --- | --- |
 //! | `json` | Transcoding between JSON text and Argo; wire schemas loaded from JSON |
-//! | `http` | Requests and responses on the `http` crate's types |
-//! | `reqwest`, `reqwest-blocking` | Sending an operation in one call |
+//! | `http` | Requests and responses on the `http` crate's types, and `Upload` |
+//! | `reqwest`, `reqwest-blocking` | Sending an operation in one call; with `reqwest`, subscriptions over HTTP |
+//! | `graphql-ws-client` | A [`Request`] can be given to that crate's `subscribe` |
 //! | `chrono`, `jiff`, `time`, `url`, `uuid` | [`Scalar`] for the types of those crates |
 
 // Each of these imports only from those before it: model, format, read, write, dynamic, json,
@@ -50,11 +51,15 @@ pub use format::header::{Header, UserFlags};
 pub use format::modes::{Modes, ParseModesError};
 pub use format::options::{DecodeOptions, EncodeOptions};
 pub use format::schema::WireSchema;
+#[cfg(feature = "http")]
+pub use http::Upload;
 #[cfg(feature = "json")]
 pub use json::transcode::self_describing_to_json;
+pub use model::boxed::Boxed;
 pub use model::bytes::Bytes;
 pub use model::dialect::{Dialect, ParseDialectError};
 pub use model::error::{DecodeError, DecodeErrorKind, EncodeError, EncodeErrorKind};
+pub use model::fragment::ToFragment;
 pub use model::graphql_error::{GraphqlError, Location};
 pub use model::maybe::Maybe;
 pub use model::path::{Path, PathSegment};
@@ -79,11 +84,24 @@ pub mod wire {
 /// What generated code calls, and nothing else should. Users commit that code, so this can only grow.
 #[doc(hidden)]
 pub mod __private {
+    pub use crate::__described as described;
     pub use crate::format::node::Block;
     pub use crate::format::notation::LazySchema;
-    pub use crate::model::scalar::Enumeration;
+    pub use crate::model::scalar::adapter::{Adapted, ThroughSerde};
+    pub use crate::model::scalar::{Enumeration, from_type_name, to_type_name};
     pub use crate::read::{Failed, Read, Reader};
     pub use crate::write::Writer;
+
+    /// What the body of `described!` names.
+    pub mod described {
+        pub use std::borrow::Cow;
+        pub use std::primitive::{bool, f64, i64, str, u8};
+        pub use std::result::Result;
+
+        pub use crate::model::scalar::ScalarError;
+        pub use crate::model::scalar::adapter::{Adapter, Impls, NotFound, Probe};
+        pub use crate::model::value::Value;
+    }
 
     /// The JSON form of generated types.
     pub mod json {

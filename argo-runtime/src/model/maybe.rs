@@ -65,6 +65,15 @@ impl<T> Maybe<T> {
         }
     }
 
+    /// `None` for absent, and else the value or null as an `Option`.
+    ///
+    /// ```
+    /// assert_eq!(argo_runtime::Maybe::<i32>::Null.if_present(), Some(None));
+    /// ```
+    pub fn if_present(self) -> Option<Option<T>> {
+        if self.is_absent() { None } else { Some(self.into_option()) }
+    }
+
     /// Borrows the value.
     pub const fn as_ref(&self) -> Maybe<&T> {
         match self {

@@ -1,8 +1,10 @@
 //! What users hold: values, responses and errors. Nothing here knows the bytes of a message.
 
+pub(crate) mod boxed;
 pub(crate) mod bytes;
 pub(crate) mod dialect;
 pub(crate) mod error;
+pub(crate) mod fragment;
 pub(crate) mod graphql_error;
 pub(crate) mod maybe;
 pub(crate) mod path;

@@ -1,9 +1,16 @@
 //! [`Scalar`], which maps a GraphQL scalar to a Rust type.
 
+#[doc(hidden)]
+pub(crate) mod adapter;
+mod carried;
 mod external;
+mod from_value;
 mod standard;
+pub(crate) mod to_value;
 
 use std::borrow::Cow;
+
+use crate::model::text::Str;
 
 /// Why a value did not convert. Any error, and any string, turns into one with `?` or `.into()`.
 pub type ScalarError = Box<dyn std::error::Error + Send + Sync>;
@@ -17,7 +24,7 @@ pub type ScalarError = Box<dyn std::error::Error + Send + Sync>;
 /// | `Float` | `f64` |
 /// | `Boolean` | `bool` |
 /// | `BYTES`, `FIXED` | `[u8]` |
-/// | `DESC` | [`Value`](crate::Value) |
+/// | `DESC` | [`Value`](crate::Value), or else any of the above |
 ///
 /// The JSON form goes through the same two functions, so the type needs no serde. It must be
 /// `Debug + Clone + PartialEq + Send + Sync`.
@@ -44,7 +51,7 @@ pub type ScalarError = Box<dyn std::error::Error + Send + Sync>;
 /// ```
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot stand for a GraphQL scalar whose codec carries `{W}`",
-    note = "implement `argo_runtime::Scalar<{W}>` for it, or give the scalar another codec",
+    note = "implement `argo_runtime::Scalar<{W}>` for it, map it with `serde_scalar`, or give the scalar another codec",
     note = "types of chrono, jiff, time, url and uuid need the argo-runtime feature of that name"
 )]
 pub trait Scalar<W: ?Sized + ToOwned>: Sized {
@@ -63,13 +70,32 @@ pub trait Scalar<W: ?Sized + ToOwned>: Sized {
     /// # Errors
     /// If the codec cannot carry it. The encoder adds the path.
     fn to_wire(&self) -> Result<Cow<'_, W>, ScalarError>;
+
+    /// The name that errors give the type.
+    #[doc(hidden)]
+    fn rust_name() -> &'static str {
+        std::any::type_name::<Self>()
+    }
+}
+
+/// The text of a `__typename`, where `String` is mapped to another type.
+pub fn to_type_name(typename: &impl Scalar<str>) -> Str {
+    typename.to_wire().map(|name| Str::from(&*name)).unwrap_or_default()
+}
+
+/// The reverse of [`to_type_name`].
+///
+/// # Panics
+/// If the type that stands for every `String` cannot hold the name of a GraphQL type.
+pub fn from_type_name<T: Scalar<str>>(name: &str) -> T {
+    T::from_wire(name).expect("the type that `String` is mapped to can hold a `__typename`")
 }
 
 /// A generated enum.
 #[doc(hidden)]
 pub trait Enumeration: Sized {
     fn known(name: &str) -> Option<Self>;
-    fn unrecognized(name: crate::model::text::Str) -> Self;
+    fn unrecognized(name: Str) -> Self;
     fn name(&self) -> &str;
 }
 

@@ -1,0 +1,15 @@
+//! [`ToFragment`], which lets one function serve every selection that spreads a fragment.
+
+/// A selection that spreads the named fragment whose type is `F`.
+///
+/// The generator implements it wherever a fragment is spread, directly or through other fragments,
+/// and for each fragment's own type. Where a type condition, `@skip` or `@include` can leave the
+/// spread out, `F` is an `Option` of the fragment's type.
+#[diagnostic::on_unimplemented(
+    message = "the selection `{Self}` does not give `{F}`",
+    note = "spread that fragment in it; if the spread has a condition, ask for an `Option`"
+)]
+pub trait ToFragment<F> {
+    /// Copies the fragment's fields.
+    fn to_fragment(&self) -> F;
+}

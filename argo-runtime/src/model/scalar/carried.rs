@@ -1,0 +1,93 @@
+//! What each codec carries, converted to and from a [`Value`].
+
+use std::borrow::Cow;
+
+use super::ScalarError;
+use crate::model::value::Value;
+use crate::model::view::{self, Tree, View};
+
+/// The `W` of a [`Scalar`](super::Scalar).
+pub trait Carried: ToOwned + 'static {
+    fn to_value(&self) -> Cow<'_, Value>;
+
+    /// A number and its digits stand for each other.
+    fn from_value(value: &Value) -> Result<Self::Owned, ScalarError>;
+}
+
+impl Carried for Value {
+    fn to_value(&self) -> Cow<'_, Value> {
+        Cow::Borrowed(self)
+    }
+
+    fn from_value(value: &Value) -> Result<Value, ScalarError> {
+        Ok(value.clone())
+    }
+}
+
+impl Carried for str {
+    fn to_value(&self) -> Cow<'_, Value> {
+        Cow::Owned(self.into())
+    }
+
+    fn from_value(value: &Value) -> Result<String, ScalarError> {
+        match value.view() {
+            View::String(text) => Ok(text.into()),
+            View::Int(number) => Ok(number.to_string()),
+            View::UInt(number) => Ok(number.to_string()),
+            View::Float(number) => Ok(number.to_string()),
+            other => Err(other.is_not("a string").into()),
+        }
+    }
+}
+
+impl Carried for i64 {
+    fn to_value(&self) -> Cow<'_, Value> {
+        Cow::Owned((*self).into())
+    }
+
+    fn from_value(value: &Value) -> Result<i64, ScalarError> {
+        match value.as_str() {
+            Some(digits) => Ok(digits.parse()?),
+            None => Ok(view::integer(&value.view())?),
+        }
+    }
+}
+
+impl Carried for f64 {
+    fn to_value(&self) -> Cow<'_, Value> {
+        Cow::Owned((*self).into())
+    }
+
+    fn from_value(value: &Value) -> Result<f64, ScalarError> {
+        let quoted = value.as_str().and_then(|digits| digits.parse::<f64>().ok());
+        match quoted.filter(|number| number.is_finite()) {
+            Some(number) => Ok(number),
+            None => Ok(view::float(&value.view())?),
+        }
+    }
+}
+
+impl Carried for bool {
+    fn to_value(&self) -> Cow<'_, Value> {
+        Cow::Owned((*self).into())
+    }
+
+    fn from_value(value: &Value) -> Result<bool, ScalarError> {
+        value.as_bool().ok_or_else(|| value.view().is_not("a Boolean").into())
+    }
+}
+
+impl Carried for [u8] {
+    fn to_value(&self) -> Cow<'_, Value> {
+        Cow::Owned(Value::Bytes(self.into()))
+    }
+
+    fn from_value(value: &Value) -> Result<Vec<u8>, ScalarError> {
+        // serde writes a `Vec<u8>` as a list of numbers.
+        let byte = |item: &Value| Ok(u8::try_from(view::integer(&item.view())?)?);
+        match value.as_list() {
+            Some(items) => items.iter().map(byte).collect(),
+            None => Ok(view::byte_string(&value.view())?.into_owned()),
+        }
+    }
+}
