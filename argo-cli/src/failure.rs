@@ -17,6 +17,7 @@ pub enum Failure {
     Usage(String),
     Differs(String),
     File(String),
+    #[cfg(feature = "network")]
     Network(String),
 }
 
@@ -31,6 +32,7 @@ impl Failure {
             Self::Usage(message) => (2, message),
             Self::Differs(message) => (3, message),
             Self::File(message) => (4, message),
+            #[cfg(feature = "network")]
             Self::Network(message) => (5, message),
         };
         tell(format_args!("{ALERT}error{ALERT:#}: {message}"));
@@ -55,6 +57,7 @@ pub fn diagnostics(diagnostics: &[Diagnostic]) {
 }
 
 /// An error with all its causes, which HTTP libraries keep in a chain.
+#[cfg(feature = "network")]
 pub fn with_causes(error: &(dyn std::error::Error + 'static)) -> String {
     let chain: Vec<_> = std::iter::successors(Some(error), |error| (*error).source())
         .map(ToString::to_string)

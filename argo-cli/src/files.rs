@@ -28,7 +28,7 @@ impl Input {
         Failure::Invalid(format!("{}: {cause}", self.name()))
     }
 
-    /// Reads at most one byte more than `limit`, which is enough for a decoder to refuse it.
+    /// Reads at most one byte more than `limit`, which is enough to tell that it is too long.
     pub fn bytes(&self, limit: usize) -> Result<Vec<u8>> {
         let read = |source: &mut dyn Read| {
             let mut bytes = Vec::new();

@@ -1,17 +1,20 @@
 //! The `argo` command.
 
+#[cfg(feature = "network")]
 mod client;
 mod commands;
 mod failure;
 mod files;
+mod message;
 mod options;
+#[cfg(feature = "network")]
 mod proxy;
 
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
-use commands::{check, generate, inspect, introspect, size, transcode, wire};
+use commands::{check, generate, inspect, size, transcode, wire};
 use failure::Failure;
 
 const EXIT_CODES: &str = "\
@@ -40,8 +43,10 @@ enum Command {
     Decode(transcode::DecodeArgs),
     Inspect(inspect::Args),
     Size(size::Args),
-    Introspect(introspect::Args),
-    Proxy(proxy::Args),
+    #[cfg(feature = "network")]
+    Introspect(commands::introspect::Args),
+    #[cfg(feature = "network")]
+    Proxy(Box<proxy::Args>),
     /// Print the completion script for a shell
     #[command(
         after_help = "Example:\n  argo completions bash > ~/.local/share/bash-completion/completions/argo"
@@ -61,8 +66,10 @@ fn main() -> ExitCode {
         Command::Decode(args) => transcode::decode(&args),
         Command::Inspect(args) => inspect::run(&args),
         Command::Size(args) => size::run(&args),
-        Command::Introspect(args) => introspect::run(&args),
-        Command::Proxy(args) => proxy::run(args),
+        #[cfg(feature = "network")]
+        Command::Introspect(args) => commands::introspect::run(&args),
+        #[cfg(feature = "network")]
+        Command::Proxy(args) => proxy::run(*args),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "argo", &mut script);

@@ -5,8 +5,10 @@ use std::future::poll_fn;
 use std::pin::Pin;
 use std::task::{Context, Poll};
 
-use bytes::{Bytes, BytesMut};
+use bytes::Bytes;
 use http_body::{Body, Frame, SizeHint};
+
+use crate::Reservation;
 
 /// The body of the requests and responses that have been through the layer: whatever it has read
 /// of a `B`, then the rest of it, trailers and errors included.
@@ -20,6 +22,7 @@ pub struct ArgoBody<B: Body> {
 /// Why a body was not read to its end.
 pub(crate) enum Unread {
     TooLarge,
+    OverBudget,
     Trailers,
     Failed,
 }
@@ -33,15 +36,24 @@ impl<B: Body<Data = Bytes>> ArgoBody<B> {
         Self { read: bytes, stopped_at: None, rest: None }
     }
 
-    /// Reads to the end, or to just past `limit`. Either way, nothing is lost from the body.
-    pub(crate) async fn read_up_to(&mut self, limit: usize) -> Result<Bytes, Unread> {
-        let mut joined = BytesMut::new();
+    /// Reads to the end, unless the body is over `limit`, or `room` cannot grow to `copies` times
+    /// its size. Either way, nothing is lost from the body. One copy's room stays with the bytes.
+    pub(crate) async fn read_up_to(
+        &mut self,
+        limit: usize,
+        room: &mut Reservation,
+        copies: usize,
+    ) -> Result<Bytes, Unread> {
+        let mut joined = Vec::new();
         let outcome = loop {
             let Some(rest) = &mut self.rest else { break Ok(()) };
-            if rest.size_hint().lower().saturating_add((self.read.len() + joined.len()) as u64)
-                > limit as u64
-            {
+            let coming = usize::try_from(rest.size_hint().lower()).unwrap_or(usize::MAX);
+            let least = coming.saturating_add(self.read.len() + joined.len());
+            if least > limit {
                 break Err(Unread::TooLarge);
+            }
+            if !room.grow_to(least.saturating_mul(copies)) {
+                break Err(Unread::OverBudget);
             }
             match poll_fn(|context| rest.as_mut().poll_frame(context))
                 .await
@@ -50,7 +62,11 @@ impl<B: Body<Data = Bytes>> ArgoBody<B> {
                 None => self.rest = None,
                 // Most bodies are one frame, which needs no copy.
                 Some(Ok(Ok(data))) if self.read.is_empty() && joined.is_empty() => self.read = data,
-                Some(Ok(Ok(data))) => joined.extend([std::mem::take(&mut self.read), data]),
+                Some(Ok(Ok(data))) => {
+                    joined.reserve(least.saturating_sub(joined.len()));
+                    joined.extend_from_slice(&std::mem::take(&mut self.read));
+                    joined.extend_from_slice(&data);
+                }
                 Some(Ok(Err(trailers))) => {
                     self.stopped_at = Some(Box::new(Ok(trailers)));
                     break Err(Unread::Trailers);
@@ -61,9 +77,8 @@ impl<B: Body<Data = Bytes>> ArgoBody<B> {
                 }
             }
         };
-        if !joined.is_empty() {
-            self.read = joined.freeze();
-        }
+        let read = if joined.is_empty() { std::mem::take(&mut self.read) } else { joined.into() };
+        self.read = room.attach_to(read);
         outcome.map(|()| self.read.clone())
     }
 }

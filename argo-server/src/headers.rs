@@ -14,7 +14,15 @@ pub(crate) const JSON_TYPES: [&str; 3] =
 /// The comma-separated items of every header called `name`.
 fn items<'a>(headers: &'a HeaderMap, name: &HeaderName) -> impl Iterator<Item = &'a str> + use<'a> {
     let lines = headers.get_all(name).into_iter().filter_map(|value| value.to_str().ok());
-    lines.flat_map(|line| line.split(',')).map(str::trim).filter(|item| !item.is_empty())
+    lines.flat_map(split_outside_quotes).map(str::trim).filter(|item| !item.is_empty())
+}
+
+fn split_outside_quotes(line: &str) -> impl Iterator<Item = &str> {
+    let mut is_quoted = false;
+    line.split(move |c| {
+        is_quoted ^= c == '"';
+        c == ',' && !is_quoted
+    })
 }
 
 fn parameter<'a>(item: &'a str, name: &str) -> Option<&'a str> {
@@ -67,11 +75,24 @@ pub(crate) fn prefers_argo(headers: &HeaderMap) -> bool {
     rank(headers, MEDIA_TYPE).is_some_and(|argo| argo.0 > 0 && Some(argo) > json_rank(headers))
 }
 
-/// The service must be free to answer in the JSON that is to be transcoded.
+/// Leaves the service free to answer in JSON, whether or not that will be transcoded. JSON takes
+/// Argo's place and quality in the list, since some services go by the order.
 pub(crate) fn accept_json(headers: &mut HeaderMap) {
-    if json_rank(headers).is_none_or(|(quality, _)| quality == 0) {
-        headers.insert(ACCEPT, HeaderValue::from_static("application/json"));
+    if json_rank(headers).is_some_and(|(quality, _)| quality > 0) {
+        return;
     }
+    let mut accepted = Vec::new();
+    // If JSON is there at all, it is refused.
+    for item in
+        items(headers, &ACCEPT).filter(|it| !essence(it).eq_ignore_ascii_case(JSON_TYPES[0]))
+    {
+        accepted.push(item.to_owned());
+        if essence(item).eq_ignore_ascii_case(MEDIA_TYPE) {
+            let quality = parameter(item, "q").map(|q| format!(";q={q}")).unwrap_or_default();
+            accepted.push(format!("{}{quality}", JSON_TYPES[0]));
+        }
+    }
+    set(headers, ACCEPT, accepted.join(", "));
 }
 
 pub(crate) fn modes(headers: &HeaderMap) -> Modes {
@@ -92,11 +113,15 @@ pub(crate) fn fingerprint_differs(headers: &HeaderMap, ours: &str) -> bool {
 
 /// Tells caches what the answer depends on. A JSON answer needs it as much as an Argo one.
 pub(crate) fn add_vary(headers: &mut HeaderMap) {
+    const NAMES: &str = "Accept, Argo-Mode, Argo-Fingerprint";
+    if !headers.contains_key(VARY) {
+        headers.insert(VARY, HeaderValue::from_static(NAMES));
+        return;
+    }
     let is_missing = |name: &&str| {
         !items(headers, &VARY).any(|item| item == "*" || item.eq_ignore_ascii_case(name))
     };
-    let missing: Vec<_> =
-        ["Accept", "Argo-Mode", "Argo-Fingerprint"].into_iter().filter(is_missing).collect();
+    let missing: Vec<_> = NAMES.split(", ").filter(is_missing).collect();
     if !missing.is_empty() {
         let all: Vec<_> = items(headers, &VARY).chain(missing).collect();
         set(headers, VARY, all.join(", "));

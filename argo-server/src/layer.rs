@@ -6,8 +6,11 @@ use std::sync::Arc;
 use argo_codegen::{Error, Schema};
 use argo_runtime::{DecodeOptions, Dialect};
 
-use crate::ArgoService;
+use crate::offload::Offload;
 use crate::operations::Operations;
+use crate::{ArgoService, Budget, Job, ManifestError, manifest};
+
+const REGISTERED: &str = "<registered document>";
 
 /// Wraps a GraphQL-over-HTTP service so that it can answer in Argo. Clones share one cache.
 ///
@@ -30,6 +33,8 @@ pub(crate) struct Settings {
     pub dialect: Dialect,
     pub max_request_bytes: usize,
     pub max_response_bytes: usize,
+    pub budget: Budget,
+    pub offload: Offload,
 }
 
 impl ArgoLayer {
@@ -40,6 +45,8 @@ impl ArgoLayer {
             dialect: Dialect::Reference,
             max_request_bytes: 1 << 20,
             max_response_bytes: DecodeOptions::new().get_max_message_bytes(),
+            budget: Budget::new(usize::MAX),
+            offload: Offload::to_own_threads(),
         }))
     }
 
@@ -68,13 +75,36 @@ impl ArgoLayer {
         self
     }
 
+    /// Caps the bytes that the layer holds across all requests. An answer that does not fit streams
+    /// through as JSON. By default there is no cap.
+    ///
+    /// An answer counts twice its size until it is transcoded, and then as its message until the
+    /// last byte of that is sent.
+    pub fn budget(mut self, budget: Budget) -> Self {
+        Arc::make_mut(&mut self.0).budget = budget;
+        self
+    }
+
+    /// Sets who runs the long jobs: transcoding over 256 KiB of JSON, and reading a request over
+    /// 32 KiB. By default they run on threads of the layer's own, under any async runtime.
+    ///
+    /// ```
+    /// # let layer = argo_server::ArgoLayer::new("type Query { name: String! }".parse()?);
+    /// let layer = layer.offload_with(|job| drop(tokio::task::spawn_blocking(job)));
+    /// # Ok::<(), argo_server::SchemaError>(())
+    /// ```
+    pub fn offload_with(mut self, spawn: impl Fn(Job) + Send + Sync + 'static) -> Self {
+        Arc::make_mut(&mut self.0).offload = Offload(Arc::new(spawn));
+        self
+    }
+
     /// Derives the operations of `document` now and keeps them for good. A request finds them by
     /// that exact text, or by its SHA-256 as a persisted query.
     ///
     /// # Errors
     /// If the document is not valid for the schema.
     pub fn register(mut self, document: &str) -> Result<Self, Error> {
-        Arc::make_mut(&mut self.0).operations.register(None, document)?;
+        Arc::make_mut(&mut self.0).operations.register(REGISTERED, None, document)?;
         Ok(self)
     }
 
@@ -83,7 +113,27 @@ impl ArgoLayer {
     /// # Errors
     /// If the document is not valid for the schema.
     pub fn register_as(mut self, id: &str, document: &str) -> Result<Self, Error> {
-        Arc::make_mut(&mut self.0).operations.register(Some(id), document)?;
+        Arc::make_mut(&mut self.0).operations.register(REGISTERED, Some(id), document)?;
+        Ok(self)
+    }
+
+    /// [`Self::register_as`] for each operation of an Apollo persisted query manifest, such as
+    /// `argo generate --manifest` writes.
+    ///
+    /// ```
+    /// # let layer = argo_server::ArgoLayer::new("type Query { name: String! }".parse()?);
+    /// let layer = layer.register_manifest(
+    ///     r#"{"format": "apollo-persisted-query-manifest", "version": 1, "operations": [
+    ///         {"id": "name-1", "name": "Name", "type": "query", "body": "query Name{name}"}
+    ///     ]}"#,
+    /// )?;
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If it is not such a manifest, or one of its operations is not valid for the schema.
+    pub fn register_manifest(mut self, json: impl AsRef<[u8]>) -> Result<Self, ManifestError> {
+        manifest::register(&mut Arc::make_mut(&mut self.0).operations, json.as_ref())?;
         Ok(self)
     }
 

@@ -16,9 +16,13 @@
 //! Put compression outside the layer: a body that is already compressed passes through.
 
 mod body;
+mod budget;
 mod headers;
 mod layer;
+mod manifest;
+mod offload;
 mod operations;
+mod outcome;
 mod pass;
 mod request;
 mod service;
@@ -26,5 +30,9 @@ mod service;
 pub use argo_codegen::{Codec, Error as SchemaError, Schema, Source};
 pub use argo_runtime::Dialect;
 pub use body::ArgoBody;
+pub use budget::{Budget, Reservation};
 pub use layer::ArgoLayer;
+pub use manifest::ManifestError;
+pub use offload::Job;
+pub use outcome::Outcome;
 pub use service::ArgoService;

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use argo_codegen::{Error, Schema, Source};
-use argo_runtime::{Dialect, WireSchema};
+use argo_runtime::{Dialect, EncodeErrorKind, EncodeOptions, WireSchema};
 use lru::LruCache;
 use sha2::{Digest, Sha256};
 
@@ -20,7 +20,7 @@ type Key = [u8; 32];
 type Entry = Result<Arc<Prepared>, Pass>;
 
 pub(crate) struct Prepared {
-    pub schema: WireSchema,
+    schema: WireSchema,
     fingerprints: [String; 2],
 }
 
@@ -33,6 +33,13 @@ impl Prepared {
 
     pub fn fingerprint(&self, dialect: Dialect) -> &str {
         &self.fingerprints[usize::from(dialect == Dialect::Erlang)]
+    }
+
+    pub fn transcode(&self, json: &[u8], options: &EncodeOptions) -> Result<Vec<u8>, Pass> {
+        self.schema.json_to_argo(json, options).map_err(|error| match error.kind() {
+            EncodeErrorKind::InvalidJson => Pass::because("not_json", error),
+            _ => Pass::because("response_mismatch", error),
+        })
     }
 }
 
@@ -56,8 +63,9 @@ impl Operations {
         self.cache().used
     }
 
-    pub fn register(&mut self, id: Option<&str>, document: &str) -> Result<(), Error> {
-        let checked = self.schema.check([Source::new("<registered document>", document)])?;
+    /// Errors call the document by `label`.
+    pub fn register(&mut self, label: &str, id: Option<&str>, document: &str) -> Result<(), Error> {
+        let checked = self.schema.check([Source::new(label, document)])?;
         if checked.operations().is_empty() {
             checked.select(None)?;
         }
@@ -90,7 +98,9 @@ impl Operations {
         let ours = key(&id, name);
         if let Some(claimed) = claimed.filter(|claimed| *claimed != id) {
             return match (self.registered.get(&key(&claimed, name)), self.registered.get(&ours)) {
-                (Some(by_id), Some(by_text)) if Arc::ptr_eq(by_id, by_text) => Ok(by_id.clone()),
+                (Some(by_id), Some(by_text)) if by_id.fingerprints == by_text.fingerprints => {
+                    Ok(by_id.clone())
+                }
                 _ => Err(Pass::new("ambiguous_request", "the hash is not that of the query")),
             };
         }

@@ -1,8 +1,8 @@
 //! Finds the operation that a GraphQL-over-HTTP request runs.
 
 use argo_runtime::{Map, Str, Value};
-use http::Method;
 use http::request::Parts;
+use http::{Method, Uri};
 
 use crate::headers;
 use crate::pass::Pass;
@@ -39,10 +39,10 @@ pub(crate) fn form(parts: &Parts) -> Result<Form, Pass> {
     }
 }
 
-pub(crate) fn params(parts: &Parts, form: &Form, body: &[u8]) -> Result<Params, Pass> {
+pub(crate) fn params(uri: &Uri, form: &Form, body: &[u8]) -> Result<Params, Pass> {
     let not_graphql = |detail| Pass::new("not_graphql", detail);
     let mut entries = Vec::new();
-    for (key, text) in form_urlencoded::parse(parts.uri.query().unwrap_or_default().as_bytes()) {
+    for (key, text) in form_urlencoded::parse(uri.query().unwrap_or_default().as_bytes()) {
         if key == "extensions" {
             entries.push((
                 Str::from(key),
@@ -59,15 +59,17 @@ pub(crate) fn params(parts: &Parts, form: &Form, body: &[u8]) -> Result<Params, 
                 .map_err(|_| not_graphql("the request body is not UTF-8"))?;
             entries.push(("query".into(), text.into()));
         }
-        // Servers differ on whether the URL or the body wins.
-        Form::Json if !entries.is_empty() => return Err(ambiguous()),
         Form::Json if body.trim_ascii_start().starts_with(b"[") => {
             return Err(Pass::new("batch", "the request is a list"));
         }
         Form::Json => {
             let object: Map = serde_json::from_slice(body)
                 .map_err(|_| not_graphql("the request body is not a JSON object"))?;
-            entries.extend(object);
+            // Servers differ on whether the URL or the body wins, so the URL may only repeat it.
+            let in_url = std::mem::replace(&mut entries, object.into_iter().collect());
+            if !in_url.iter().all(|parameter| entries.contains(parameter)) {
+                return Err(ambiguous());
+            }
         }
     }
 

@@ -3,8 +3,9 @@
 use std::pin::Pin;
 use std::sync::Arc;
 use std::task::{Context, Poll};
+use std::time::Instant;
 
-use argo_runtime::{EncodeErrorKind, EncodeOptions};
+use argo_runtime::EncodeOptions;
 use bytes::Bytes;
 use http::{Method, Request, Response, StatusCode};
 use http_body::Body;
@@ -16,7 +17,14 @@ use crate::layer::Settings;
 use crate::operations::Prepared;
 use crate::pass::Pass;
 use crate::request::{self, Form};
-use crate::{ArgoBody, ArgoLayer};
+use crate::{ArgoBody, ArgoLayer, Outcome};
+
+/// Work on more than this takes over half a millisecond or so, and leaves the request's thread.
+const LONG_REQUEST_BYTES: usize = 32 << 10;
+const LONG_RESPONSE_BYTES: usize = 256 << 10;
+
+/// The status that GraphQL over HTTP gives an answer with both data and errors.
+const PARTIAL_SUCCESS: u16 = 294;
 
 /// The service that [`ArgoLayer`] makes.
 #[derive(Debug, Clone)]
@@ -51,19 +59,31 @@ where
             let (mut parts, mut body) = request.map(ArgoBody::new).into_parts();
             let can_vary = matches!(parts.method, Method::GET | Method::POST | Method::HEAD);
             let mut plan = None;
-            if can_vary && parts.method != Method::HEAD && headers::prefers_argo(&parts.headers) {
-                plan = Plan::new(&settings, &mut parts, &mut body)
-                    .await
-                    .inspect_err(Pass::report)
-                    .ok();
+            if can_vary && headers::prefers_argo(&parts.headers) {
+                headers::accept_json(&mut parts.headers);
+                if parts.method != Method::HEAD {
+                    let made = Plan::new(&settings, &mut parts, &mut body).await;
+                    plan = Some(made.inspect_err(Pass::report));
+                }
             }
 
             let (mut parts, mut body) =
                 inner.call(Request::from_parts(parts, body)).await?.map(ArgoBody::new).into_parts();
-            if let Some(plan) = plan {
-                plan.transcode(&settings, &mut parts, &mut body)
-                    .await
-                    .unwrap_or_else(|pass| pass.report());
+            let outcome = match plan {
+                None => None,
+                Some(Ok(plan)) if parts.status == StatusCode::NOT_MODIFIED => {
+                    plan.tags.mark_not_modified(&mut parts.headers);
+                    None
+                }
+                Some(Ok(plan)) => {
+                    let transcoded = plan.transcode(&settings, &mut parts, &mut body).await;
+                    Some(transcoded.inspect_err(Pass::report))
+                }
+                Some(Err(pass)) => Some(Err(pass)),
+            };
+            if let Some(outcome) = outcome {
+                let passed = |Pass { reason, .. }| Outcome::Passed { reason };
+                parts.extensions.insert(outcome.unwrap_or_else(passed));
             }
             if can_vary {
                 headers::add_vary(&mut parts.headers);
@@ -83,7 +103,7 @@ struct Plan {
 impl Plan {
     /// Leaves the request as it was, unless it succeeds.
     async fn new(
-        settings: &Settings,
+        settings: &Arc<Settings>,
         parts: &mut http::request::Parts,
         body: &mut ArgoBody<impl Body<Data = Bytes>>,
     ) -> Result<Self, Pass> {
@@ -91,12 +111,14 @@ impl Plan {
         let bytes = match form {
             Form::Url => Bytes::new(),
             Form::Json | Form::Document => body
-                .read_up_to(settings.max_request_bytes)
+                .read_up_to(settings.max_request_bytes, &mut settings.budget.empty_reservation(), 1)
                 .await
                 .map_err(|why| unread(&why, "request"))?,
         };
-        let operation =
-            Pass::guard(|| settings.operations.find(&request::params(parts, &form, &bytes)?))?;
+        let (uri, shared) = (parts.uri.clone(), settings.clone());
+        let is_long = bytes.len() + uri.query().map_or(0, str::len) > LONG_REQUEST_BYTES;
+        let find = move || shared.operations.find(&request::params(&uri, &form, &bytes)?);
+        let operation = settings.offload.run(is_long, find).await?;
         let fingerprint = operation.fingerprint(settings.dialect);
         if headers::fingerprint_differs(&parts.headers, fingerprint) {
             return Err(Pass::new(
@@ -106,7 +128,6 @@ impl Plan {
         }
         let modes = headers::modes(&parts.headers);
         let tags = Tags::take_from(&mut parts.headers, fingerprint, modes);
-        headers::accept_json(&mut parts.headers);
         Ok(Self {
             operation,
             options: EncodeOptions::new().dialect(settings.dialect).modes(modes),
@@ -120,13 +141,9 @@ impl Plan {
         settings: &Settings,
         parts: &mut http::response::Parts,
         body: &mut ArgoBody<B>,
-    ) -> Result<(), Pass> {
-        if parts.status == StatusCode::NOT_MODIFIED {
-            self.tags.mark_not_modified(&mut parts.headers);
-            return Ok(());
-        }
+    ) -> Result<Outcome, Pass> {
         // Clients tell a GraphQL error from a gateway's by its JSON media type.
-        if parts.status != StatusCode::OK {
+        if parts.status != StatusCode::OK && parts.status != PARTIAL_SUCCESS {
             return Err(Pass::because("status", parts.status));
         }
         match headers::media_type(&parts.headers).as_deref() {
@@ -142,25 +159,29 @@ impl Plan {
                 "the response is compressed; put compression outside the layer",
             ));
         }
+        // The second copy is room for the message.
+        let mut room = settings.budget.empty_reservation();
         let json = body
-            .read_up_to(settings.max_response_bytes)
+            .read_up_to(settings.max_response_bytes, &mut room, 2)
             .await
             .map_err(|why| unread(&why, "response"))?;
-        let message = Pass::guard(|| {
-            self.operation.schema.json_to_argo(&json, &self.options).map_err(|error| {
-                Pass::because(
-                    if error.kind() == EncodeErrorKind::InvalidJson {
-                        "not_json"
-                    } else {
-                        "response_mismatch"
-                    },
-                    error,
-                )
-            })
-        })?;
-        headers::describe_argo(&mut parts.headers, message.len(), &self.tags);
-        *body = ArgoBody::whole(message.into());
-        Ok(())
+        let Self { operation, options, tags } = self;
+        let json_bytes = json.len();
+        let transcode = move || {
+            let start = Instant::now();
+            let mut message = operation.transcode(&json, &options)?;
+            message.shrink_to_fit();
+            if !room.grow_to(message.len()) {
+                return Err(unread(&Unread::OverBudget, "response"));
+            }
+            Ok((room.attach_to(message.into()), start.elapsed()))
+        };
+        let (message, time) =
+            settings.offload.run(json_bytes > LONG_RESPONSE_BYTES, transcode).await?;
+        let argo_bytes = message.len();
+        headers::describe_argo(&mut parts.headers, argo_bytes, &tags);
+        *body = ArgoBody::whole(message);
+        Ok(Outcome::Transcoded { json_bytes, argo_bytes, time })
     }
 }
 
@@ -168,6 +189,9 @@ fn unread(why: &Unread, whose: &str) -> Pass {
     match why {
         Unread::TooLarge => {
             Pass::because("too_large", format!("the {whose} body is over max_{whose}_bytes"))
+        }
+        Unread::OverBudget => {
+            Pass::because("over_budget", format!("the budget has no room for the {whose} body"))
         }
         Unread::Trailers => Pass::because("streamed", format!("the {whose} body has trailers")),
         Unread::Failed => {

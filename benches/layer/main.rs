@@ -60,12 +60,20 @@ fn call(layer: &ArgoLayer, accept: &str, request: &Bytes, answer: &Bytes) -> boo
         .header("accept", accept)
         .header("content-type", "application/json")
         .body(Full::new(request.clone()));
-    match std::pin::pin!(layer.layer(server).oneshot(request.unwrap()))
-        .poll(&mut Context::from_waker(Waker::noop()))
-    {
-        Poll::Ready(Ok(response)) => response.headers()["content-type"] == "application/argo",
+    let Ok(response) = block_on(layer.layer(server).oneshot(request.unwrap()));
+    response.headers()["content-type"] == "application/argo"
+}
+
+fn block_on<T>(work: impl Future<Output = T>) -> T {
+    match std::pin::pin!(work).poll(&mut Context::from_waker(Waker::noop())) {
+        Poll::Ready(result) => result,
         Poll::Pending => unreachable!("nothing here waits"),
     }
+}
+
+/// Long jobs run in place too, so that their time and allocations are counted.
+fn layer(schema: Schema) -> ArgoLayer {
+    ArgoLayer::new(schema).offload_with(|job| job())
 }
 
 fn body(query: &str) -> Bytes {
@@ -74,8 +82,7 @@ fn body(query: &str) -> Bytes {
 
 fn print_cost(name: &str, schema: Schema, query: &str, answer: Vec<u8>) {
     let (request, answer) = (body(query), Bytes::from(answer));
-    let (layer, forgetful) =
-        (ArgoLayer::new(schema.clone()), ArgoLayer::new(schema).cache_bytes(0));
+    let (layer, forgetful) = (layer(schema.clone()), layer(schema).cache_bytes(0));
     let samples = timing::compare(&mut [
         &mut || assert!(!call(&layer, "application/json", &request, &answer)),
         &mut || assert!(call(&layer, "application/argo", &request, &answer)),
@@ -91,7 +98,7 @@ fn print_cost(name: &str, schema: Schema, query: &str, answer: Vec<u8>) {
 
 fn print_memory(schema: Schema) {
     println!("\n| Distinct queries | Heap bytes held | Cache's own count |\n| --: | --: | --: |");
-    let layer = ArgoLayer::new(schema);
+    let layer = layer(schema);
     let (mut held, mut when_full) = (0, 0);
     for first in (0..QUERIES).step_by(STEP) {
         let ((), usage) = argo_meter::measure(|| {

@@ -8,7 +8,8 @@ use argo_runtime::{DecodeError, DecodeOptions, PathSegment, Value};
 use super::transcode::{require_schema_for, undecodable};
 use super::{HEADING, counted};
 use crate::failure::{ALERT, Result};
-use crate::files::{Input, Output};
+use crate::files::Output;
+use crate::message::{Message, MessageInput};
 use crate::options::{ReadOptions, WireOptions};
 
 const MOST_BYTES_SHOWN: usize = 6;
@@ -22,7 +23,7 @@ const WIDEST_PATH: usize = 60;
 )]
 pub struct Args {
     #[command(flatten)]
-    input: Input,
+    input: MessageInput,
     #[command(flatten)]
     wire: WireOptions,
     #[command(flatten)]
@@ -33,23 +34,27 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result {
     let (schema, options) = (args.wire.optional()?, args.options.get());
-    let message = args.input.bytes(options.get_max_message_bytes())?;
-    let found = inspect(&message, schema.as_ref(), &options);
-    let mut text = overview(&message, &found, &options) + &entries(&message, &found.entries);
-    let has_schema = require_schema_for(&message, schema.as_ref(), &options);
+    let (message, found) = args.input.read(
+        options.get_max_message_bytes(),
+        |message| inspect(message, schema.as_ref(), &options),
+        |found| found.error.is_none(),
+    )?;
+    let mut text = overview(&message, &found, &options) + &entries(&message.bytes, &found.entries);
+    let has_schema = require_schema_for(&message.bytes, schema.as_ref(), &options);
     if let (Some(error), Ok(())) = (&found.error, &has_schema) {
-        text += &fault(&message, error);
+        text += &fault(&message.bytes, error);
     }
     args.output.write_styled(&text)?;
     has_schema?;
-    found.error.map_or(Ok(()), |error| Err(undecodable(&args.input, &message, &error)))
+    found.error.map_or(Ok(()), |error| Err(undecodable(&message, &error)))
 }
 
-fn overview(message: &[u8], found: &Inspection, options: &DecodeOptions) -> String {
+fn overview(message: &Message, found: &Inspection, options: &DecodeOptions) -> String {
     let mut text = format!(
-        "{HEADING}message{HEADING:#}  {}, {} dialect\n",
-        counted(message.len(), "byte"),
-        options.get_dialect()
+        "{HEADING}message{HEADING:#}  {}, {} dialect{}\n",
+        counted(message.bytes.len(), "byte"),
+        options.get_dialect(),
+        message.origin()
     );
     if let Some(header) = &found.header {
         let modes =
@@ -61,7 +66,7 @@ fn overview(message: &[u8], found: &Inspection, options: &DecodeOptions) -> Stri
         };
         text += &format!(
             "{HEADING}header{HEADING:#}   {}: {modes}{flags}\n",
-            hex(&message[..found.header_len])
+            hex(&message.bytes[..found.header_len])
         );
     }
     let extent =

@@ -3,6 +3,7 @@
 pub mod check;
 pub mod generate;
 pub mod inspect;
+#[cfg(feature = "network")]
 pub mod introspect;
 pub mod size;
 pub mod transcode;

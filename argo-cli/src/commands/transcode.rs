@@ -4,6 +4,7 @@ use argo_runtime::{DecodeError, DecodeOptions, Header, Modes, WireSchema};
 
 use crate::failure::{Failure, Result};
 use crate::files::{Input, Output};
+use crate::message::{Message, MessageInput};
 use crate::options::{ReadOptions, WireOptions, WriteOptions};
 
 /// Turn a JSON response into Argo
@@ -29,7 +30,7 @@ pub struct EncodeArgs {
 )]
 pub struct DecodeArgs {
     #[command(flatten)]
-    input: Input,
+    input: MessageInput,
     #[command(flatten)]
     wire: WireOptions,
     #[command(flatten)]
@@ -52,13 +53,14 @@ pub fn encode(args: &EncodeArgs) -> Result {
 
 pub fn decode(args: &DecodeArgs) -> Result {
     let (schema, options) = (args.wire.optional()?, args.options.get());
-    let message = args.input.bytes(options.get_max_message_bytes())?;
-    require_schema_for(&message, schema.as_ref(), &options)?;
-    let json = match schema {
-        Some(schema) => schema.argo_to_json(&message, &options),
-        None => argo_runtime::self_describing_to_json(&message, &options),
+    let to_json = |message: &[u8]| match &schema {
+        Some(schema) => schema.argo_to_json(message, &options),
+        None => argo_runtime::self_describing_to_json(message, &options),
     };
-    let mut json = json.map_err(|error| undecodable(&args.input, &message, &error))?;
+    let (message, json) =
+        args.input.read(options.get_max_message_bytes(), to_json, |json| json.is_ok())?;
+    require_schema_for(&message.bytes, schema.as_ref(), &options)?;
+    let mut json = json.map_err(|error| undecodable(&message, &error))?;
     if args.pretty || args.output.is_terminal() {
         json = indent(&json);
     }
@@ -79,13 +81,10 @@ pub(super) fn require_schema_for(
     }
 }
 
-pub(super) fn undecodable(input: &Input, message: &[u8], error: &DecodeError) -> Failure {
-    let hint = match (message, error.likely_dialect()) {
+pub(super) fn undecodable(message: &Message, error: &DecodeError) -> Failure {
+    let hint = match (&message.bytes[..], error.likely_dialect()) {
         ([b'{', b'"' | b'\n' | b'\r' | b' ', ..], _) => {
             "\nThe input looks like JSON; `argo encode` turns that into Argo.".into()
-        }
-        ([0x1f, 0x8b, ..] | [0x28, 0xb5, 0x2f, 0xfd, ..], _) => {
-            "\nThe input looks compressed; decompress it first.".into()
         }
         ([0xff, 0xfe, ..], _) => {
             "\nThe input looks like UTF-16: PowerShell's `>` damages binary, so use --output."
@@ -94,7 +93,7 @@ pub(super) fn undecodable(input: &Input, message: &[u8], error: &DecodeError) ->
         (_, Some(dialect)) => format!(" (--dialect {dialect})"),
         _ => String::new(),
     };
-    input.invalid(format_args!("{error}{hint}"))
+    message.invalid(format_args!("{error}{hint}"))
 }
 
 /// Lays out compact JSON. Parsing it again would cost memory, and limit its depth.

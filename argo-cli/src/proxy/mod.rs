@@ -1,75 +1,77 @@
-//! `argo proxy`: listens, serves connections, and ends on a signal.
+//! `argo proxy`: listens, reloads and shuts down.
+//!
+//! A request goes from `connection` through `exchange`, the Argo layer and `upstream`. Its answer
+//! comes back the same way, and through `compression`.
 
-mod forward;
+mod activity;
+mod admin;
+mod args;
+mod compression;
+mod connection;
+mod exchange;
+mod headers;
+mod log;
+mod metrics;
+mod refusal;
+mod system;
+mod trip;
+mod upload;
+mod upstream;
 
-use std::convert::Infallible;
 use std::io;
-use std::net::{Ipv4Addr, SocketAddr, ToSocketAddrs};
-use std::path::PathBuf;
+use std::net::SocketAddr;
+use std::sync::{Arc, PoisonError, RwLock};
 use std::time::Duration;
 
-use argo_server::ArgoLayer;
-use http::Uri;
-use hyper::server::conn::http1;
-use hyper_util::rt::{TokioIo, TokioTimer};
-use hyper_util::server::graceful::GracefulShutdown;
-use tokio::net::TcpListener;
-use tower::{Layer, ServiceExt};
-use tower_http::CompressionLevel;
-use tower_http::compression::CompressionLayer;
-use tower_http::compression::predicate::{DefaultPredicate, NotForContentType, Predicate};
-use tracing_subscriber::filter::{LevelFilter, Targets};
-use tracing_subscriber::prelude::*;
+use argo_server::{ArgoLayer, Budget, ManifestError};
+use tokio::net::{TcpListener, TcpSocket, TcpStream};
+use tokio::runtime::Handle;
+use tokio::sync::{OwnedSemaphorePermit, Semaphore, watch};
 
 use crate::failure::{self, Failure, Result};
-use crate::options::{DialectOption, SchemaOptions, require_schema};
 use crate::{client, files};
-use forward::Upstream;
+pub use args::Args;
+use metrics::Metrics;
+use system::{Signal, Signals};
+use upstream::Upstream;
 
-/// Stand in front of a GraphQL server, and answer in Argo for it
-#[derive(clap::Args)]
-#[command(
-    mut_arg("schema", require_schema),
-    after_help = "\
-Example:
-  argo proxy --schema schema.graphql --upstream http://localhost:4000/graphql --listen 127.0.0.1:4001"
-)]
-pub struct Args {
-    #[command(flatten)]
-    schema: SchemaOptions,
-    /// The server's endpoint. If it has no path, each request keeps its own
-    #[arg(long, value_name = "URL", value_parser = client::parse_url)]
-    upstream: Uri,
-    /// The address to listen on, or just a port on loopback
-    #[arg(long, value_name = "ADDR", default_value = "127.0.0.1:4001", value_parser = parse_address)]
-    listen: SocketAddr,
-    #[command(flatten)]
-    dialect: DialectOption,
-    /// A file or folder of operations to know ahead, by their generated text or hash; repeatable
-    #[arg(long, value_name = "PATH")]
-    operations: Vec<PathBuf>,
-    /// How long to wait for a client's request, and for the server's answer
-    #[arg(long, value_name = "SECONDS", default_value = "30", value_parser = client::parse_seconds)]
-    timeout: Duration,
-    /// The size of the largest request body
-    #[arg(long, value_name = "BYTES", default_value_t = 10 << 20)]
-    max_body_bytes: usize,
-    /// Say why each answer that could have been Argo is not
-    #[arg(short, long)]
-    verbose: bool,
-}
-
-fn parse_address(text: &str) -> io::Result<SocketAddr> {
-    match text.trim_start_matches(':').parse() {
-        Ok(port) => Ok((Ipv4Addr::LOCALHOST, port).into()),
-        Err(_) => text
-            .to_socket_addrs()?
-            .min_by_key(SocketAddr::is_ipv6)
-            .ok_or_else(|| io::ErrorKind::NotFound.into()),
-    }
+/// What all connections share.
+struct Proxy {
+    args: Args,
+    layer: RwLock<ArgoLayer>,
+    upstream: Arc<Upstream>,
+    budget: Budget,
+    /// Runs long jobs, with `spawn_blocking`.
+    background: Handle,
+    /// A permit for each connection that may still be accepted.
+    places: Arc<Semaphore>,
+    is_stopping: watch::Sender<bool>,
+    metrics: Metrics,
 }
 
 pub fn run(args: Args) -> Result {
+    let unable = |error| Failure::Network(format!("cannot start: {error}"));
+    let background = system::background_threads().map_err(unable)?;
+    let budget = Budget::new(args.max_buffered_bytes);
+    let proxy = Arc::new(Proxy {
+        layer: load_layer(&args, &budget, background.handle())?.into(),
+        upstream: Arc::new(Upstream::new(&args)?),
+        budget,
+        background: background.handle().clone(),
+        places: Arc::new(Semaphore::new(args.max_connections as usize)),
+        is_stopping: watch::Sender::new(false),
+        metrics: Metrics::default(),
+        args,
+    });
+    log::start(proxy.args.verbose);
+    system::allow_open_files(proxy.args.max_connections);
+    let result = client::block_on(async { serve(proxy, Signals::new().map_err(unable)?).await });
+    background.shutdown_background();
+    result
+}
+
+/// Reads the schema, the operations and the manifests.
+fn load_layer(args: &Args, budget: &Budget, background: &Handle) -> Result<ArgoLayer> {
     let schema = args.schema.load()?;
     files::require(&args.operations)?;
     let known = schema.check_files(&args.operations)?;
@@ -79,117 +81,129 @@ pub fn run(args: Args) -> Result {
             "warning: an operation that selects one of these scalars stays JSON until it has a codec: {lacking}"
         ));
     }
-    let layer = ArgoLayer::new(schema).dialect(args.dialect.dialect);
-    let layer = known
-        .operations()
-        .iter()
-        .try_fold(layer, |layer, operation| layer.register(operation.document()))?;
-
-    let level = if args.verbose { LevelFilter::DEBUG } else { LevelFilter::WARN };
-    let log = tracing_subscriber::fmt::layer()
-        .with_writer(io::stderr)
-        .with_target(false)
-        .log_internal_errors(false);
-    tracing_subscriber::registry().with(log).with(Targets::new().with_target("argo", level)).init();
-    client::block_on(serve(args, layer))
+    let background = background.clone();
+    let mut layer = ArgoLayer::new(schema)
+        .dialect(args.dialect.dialect)
+        .budget(budget.clone())
+        .offload_with(move |job| drop(background.spawn_blocking(job)));
+    for operation in known.operations() {
+        layer = layer.register(operation.document())?;
+    }
+    for path in &args.manifest {
+        layer = layer.register_manifest(files::read(path)?).map_err(|error| match error {
+            ManifestError::Operation(error) => {
+                failure::diagnostics(error.diagnostics());
+                Failure::Invalid(format!("{} does not fit the schema", path.display()))
+            }
+            other => Failure::Invalid(format!("{}: {other}", path.display())),
+        })?;
+    }
+    Ok(layer)
 }
 
-async fn serve(args: Args, layer: ArgoLayer) -> Result {
-    let unable =
-        |error: io::Error| Failure::Network(format!("cannot listen on {}: {error}", args.listen));
-    let upstream = Upstream {
-        client: client::for_url(&args.upstream)?,
-        url: args.upstream.clone(),
-        timeout: args.timeout,
-    };
-    let forwarding = tower::service_fn(move |request| {
-        let upstream = upstream.clone();
-        async move { Ok::<_, Infallible>(upstream.forward(request).await) }
-    });
-    // Compression would hold back the parts of a stream.
-    let worthwhile = DefaultPredicate::new().and(NotForContentType::const_new("multipart/"));
-    let service = CompressionLayer::new()
-        .quality(CompressionLevel::Precise(4))
-        .compress_when(worthwhile)
-        .layer(layer.layer(forwarding));
-    let service = service.map_response(|response| response.map(forward::boxed)).boxed_clone();
-
-    let mut signals = Signals::new().map_err(unable)?;
-    let listener = TcpListener::bind(args.listen).await.map_err(unable)?;
-    failure::tell(format_args!(
-        "listening on http://{} for {}",
-        listener.local_addr().map_err(unable)?,
-        args.upstream
-    ));
-    let connections = GracefulShutdown::new();
-    loop {
-        let accepted = tokio::select! {
-            accepted = listener.accept() => accepted,
-            () = signals.next() => break,
-        };
-        let Ok((stream, peer)) =
-            accepted.inspect_err(|error| tracing::warn!("cannot accept a connection: {error}"))
-        else {
-            // Most likely there are no file descriptors left, for now.
-            tokio::time::sleep(Duration::from_millis(100)).await;
-            continue;
-        };
-        let _ = stream.set_nodelay(true);
-        let (service, timeout, limit) = (service.clone(), args.timeout, args.max_body_bytes);
-        let handle = hyper::service::service_fn(move |request| {
-            let service = service.clone();
-            async move {
-                match forward::receive(request, peer, timeout, limit).await {
-                    Ok(request) => service.oneshot(request).await,
-                    Err(refusal) => Ok(refusal.into_response()),
-                }
-            }
-        });
-        let connection = http1::Builder::new()
-            .timer(TokioTimer::new())
-            .header_read_timeout(timeout)
-            .serve_connection(TokioIo::new(stream), handle);
-        tokio::spawn(connections.watch(connection));
+impl Proxy {
+    fn layer(&self) -> ArgoLayer {
+        self.layer.read().unwrap_or_else(PoisonError::into_inner).clone()
     }
 
-    drop(listener);
+    /// Requests under way finish with the layer that they began with.
+    fn reload(&self) {
+        let loaded = load_layer(&self.args, &self.budget, &self.background);
+        self.metrics.count_reload(loaded.is_ok());
+        match loaded {
+            Ok(mut layer) => {
+                // The old one is freed outside the lock.
+                std::mem::swap(
+                    &mut layer,
+                    &mut self.layer.write().unwrap_or_else(PoisonError::into_inner),
+                );
+                failure::tell("reloaded the schema and operations");
+            }
+            Err(failure) => {
+                failure.report();
+                failure::tell("cannot reload; keeping the old schema and operations");
+            }
+        }
+    }
+}
+
+async fn serve(proxy: Arc<Proxy>, mut signals: Signals) -> Result {
+    let args = &proxy.args;
+    let (listener, address) = listen(args.listen)?;
+    if let Some((listener, address)) = args.admin.map(listen).transpose()? {
+        failure::tell(format_args!("admin on http://{address}"));
+        tokio::spawn(admin::serve(proxy.clone(), listener));
+    }
+    failure::tell(format_args!("listening on http://{address} for {}", args.upstream));
+    tokio::spawn(proxy.upstream.clone().close_idle_links());
+    let accepting = tokio::spawn(accept_clients(proxy.clone(), listener));
+    let reloads = watch::Sender::new(());
+    tokio::spawn(reload_when_asked(proxy.clone(), reloads.subscribe()));
+    while let Signal::Reload = signals.next().await {
+        reloads.send_replace(());
+    }
+
+    accepting.abort();
+    let _ = accepting.await;
+    proxy.is_stopping.send_replace(true);
     failure::tell("shutting down, once the requests under way are answered");
     tokio::select! {
-        _ = tokio::time::timeout(args.timeout + Duration::from_secs(1), connections.shutdown()) => {}
-        () = signals.next() => {}
+        _ = proxy.places.acquire_many(args.max_connections) => {}
+        () = tokio::time::sleep(args.shutdown_timeout) => {
+            tracing::warn!("--shutdown-timeout has passed; cutting the requests still under way");
+        }
+        () = async { while let Signal::Reload = signals.next().await {} } => {}
     }
     Ok(())
 }
 
-/// The requests to stop. They are caught from the moment that this is made.
-struct Signals {
-    #[cfg(unix)]
-    streams: [tokio::signal::unix::Signal; 2],
+/// One at a time, so that the files that were read last are those that stay.
+async fn reload_when_asked(proxy: Arc<Proxy>, mut asked: watch::Receiver<()>) {
+    while asked.changed().await.is_ok() {
+        let proxy = proxy.clone();
+        let _ = tokio::task::spawn_blocking(move || proxy.reload()).await;
+    }
 }
 
-impl Signals {
-    #[cfg(unix)]
-    fn new() -> io::Result<Self> {
-        use tokio::signal::unix::{SignalKind, signal};
-        Ok(Self { streams: [signal(SignalKind::interrupt())?, signal(SignalKind::terminate())?] })
+async fn accept_clients(proxy: Arc<Proxy>, listener: TcpListener) {
+    while let Some((stream, peer, place)) = accept(&listener, &proxy.places).await {
+        let proxy = proxy.clone();
+        tokio::spawn(async move {
+            proxy.metrics.count_connections(1);
+            connection::serve(&proxy, stream, peer).await;
+            proxy.metrics.count_connections(-1);
+            drop(place);
+        });
     }
+}
 
-    #[cfg(unix)]
-    async fn next(&mut self) {
-        let [interrupt, terminate] = &mut self.streams;
-        tokio::select! {
-            _ = interrupt.recv() => {}
-            _ = terminate.recv() => {}
+fn listen(address: SocketAddr) -> Result<(TcpListener, SocketAddr)> {
+    let bind = || -> io::Result<_> {
+        let socket = if address.is_ipv4() { TcpSocket::new_v4() } else { TcpSocket::new_v6() }?;
+        // On Windows this would let another program take the port.
+        socket.set_reuseaddr(cfg!(unix))?;
+        socket.bind(address)?;
+        let bound = socket.local_addr()?;
+        Ok((socket.listen(4096)?, bound))
+    };
+    bind().map_err(|error| Failure::Network(format!("cannot listen on {address}: {error}")))
+}
+
+/// The next connection, once there is a place for it. Those behind it wait in the system's queue.
+async fn accept(
+    listener: &TcpListener,
+    places: &Arc<Semaphore>,
+) -> Option<(TcpStream, SocketAddr, OwnedSemaphorePermit)> {
+    loop {
+        match listener.accept().await {
+            Ok((stream, peer)) => {
+                return Some((stream, peer, places.clone().acquire_owned().await.ok()?));
+            }
+            Err(error) => {
+                tracing::warn!("cannot accept a connection: {error}");
+                // Most likely there are no file descriptors left, for now.
+                tokio::time::sleep(Duration::from_millis(100)).await;
+            }
         }
-    }
-
-    #[cfg(not(unix))]
-    fn new() -> io::Result<Self> {
-        Ok(Self {})
-    }
-
-    #[cfg(not(unix))]
-    async fn next(&mut self) {
-        let _ = tokio::signal::ctrl_c().await;
     }
 }

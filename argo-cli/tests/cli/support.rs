@@ -1,7 +1,7 @@
 //! Runs the binary in a folder with the quickstart's files.
 
 use std::fs;
-use std::io::{BufRead, BufReader, Write};
+use std::io::Write;
 use std::process::{Child, Command, Stdio};
 
 use tempfile::TempDir;
@@ -67,19 +67,6 @@ impl Folder {
     pub fn run(&self, arguments: &str) -> Ran {
         self.pipe(b"", arguments)
     }
-
-    /// Starts a proxy on a free loopback port.
-    pub fn proxy(&self, arguments: &str) -> Running {
-        let mut child =
-            self.spawn(&format!("proxy --schema schema.graphql --listen 0 {arguments}"));
-        let mut lines = BufReader::new(child.stderr.as_mut().unwrap()).lines().map(Result::unwrap);
-        let url = lines
-            .find_map(|line| {
-                Some(line.strip_prefix("listening on ")?.split(' ').next()?.to_owned())
-            })
-            .expect("it starts");
-        Running { child, url }
-    }
 }
 
 impl Ran {
@@ -107,35 +94,6 @@ impl Ran {
     }
 }
 
-/// A server that is stopped when the test ends.
-pub struct Running {
-    pub child: Child,
-    pub url: String,
-}
-
-impl Drop for Running {
-    fn drop(&mut self) {
-        let _ = self.child.kill();
-        let _ = self.child.wait();
-    }
-}
-
 pub fn parsed(json: impl AsRef<[u8]>) -> serde_json::Value {
     serde_json::from_slice(json.as_ref()).unwrap()
-}
-
-/// A POST of the quickstart's query that asks for Argo, and decompresses nothing.
-pub fn ask(url: &str) -> reqwest::blocking::RequestBuilder {
-    let client = reqwest::blocking::Client::builder()
-        .no_proxy()
-        .no_brotli()
-        .redirect(reqwest::redirect::Policy::none())
-        .build()
-        .unwrap();
-    let body = serde_json::json!({"query": QUERY, "variables": {"id": "Oslo"}}).to_string();
-    client
-        .post(url)
-        .header("content-type", "application/json")
-        .header("accept", "application/argo")
-        .body(body)
 }

@@ -1,52 +1,10 @@
-//! `proxy` and `introspect`, against scripted servers on loopback.
+//! What reaches the upstream server, and what comes back.
 
 use std::io::{BufRead, BufReader, Read, Write};
-use std::net::{TcpListener, TcpStream};
-use std::sync::mpsc::{Receiver, channel};
+use std::net::TcpStream;
 
+use crate::scripted::*;
 use crate::support::*;
-
-/// A server that hands over the head of each request, in lower case, with its connection.
-fn upstream() -> (String, Receiver<(String, TcpStream)>) {
-    let listener = TcpListener::bind("127.0.0.1:0").unwrap();
-    let (url, (sender, requests)) =
-        (format!("http://{}/graphql", listener.local_addr().unwrap()), channel());
-    std::thread::spawn(move || {
-        for stream in listener.incoming() {
-            let (mut reader, mut head) = (BufReader::new(stream.unwrap()), String::new());
-            while reader.read_line(&mut head).unwrap() > 2 {}
-            let head = head.to_lowercase();
-            let len = head
-                .lines()
-                .find_map(|line| line.strip_prefix("content-length: ")?.parse().ok())
-                .unwrap_or(0);
-            reader.read_exact(&mut vec![0; len]).unwrap();
-            if sender.send((head, reader.into_inner())).is_err() {
-                break;
-            }
-        }
-    });
-    (url, requests)
-}
-
-fn http(status: &str, headers: &str, body: &str) -> String {
-    format!(
-        "HTTP/1.1 {status}\r\nconnection: close, x-private\r\n{headers}content-length: {}\r\n\r\n{body}",
-        body.len()
-    )
-}
-
-/// Sends `request` through the proxy, and gives the upstream's side of it to `answer`.
-fn exchange<T>(
-    request: reqwest::blocking::RequestBuilder,
-    requests: &Receiver<(String, TcpStream)>,
-    answer: impl FnOnce(&str, TcpStream) -> T,
-) -> reqwest::blocking::Response {
-    let client = std::thread::spawn(|| request.send().unwrap());
-    let (head, stream) = requests.recv().unwrap();
-    let _kept_open = answer(&head, stream);
-    client.join().unwrap()
-}
 
 #[test]
 fn the_proxy_passes_end_to_end_headers_and_compresses() {
@@ -152,34 +110,4 @@ fn the_proxy_finishes_its_requests_on_a_signal() {
     });
     assert_eq!(answer.headers()["content-type"], "application/argo");
     assert!(proxy.child.wait().unwrap().success());
-}
-
-#[test]
-fn introspect_says_why_it_got_no_schema() {
-    let folder = Folder::new();
-    let cases = [
-        (http("401 Unauthorized", "", "<p>Sign in</p>"), "401 Unauthorized: \"<p>Sign in</p>\""),
-        (
-            http("200 OK", "", r#"{"errors":[{"message":"introspection is off"}]}"#),
-            "introspection is off",
-        ),
-        (http("307 Temporary Redirect", "location: /moved\r\n", ""), "redirects to \"/moved\""),
-        (String::new(), "cannot fetch"),
-    ];
-    for (answer, expected) in cases {
-        let (url, requests) = upstream();
-        std::thread::spawn(move || {
-            for (head, mut stream) in requests.iter().take(2) {
-                assert!(head.contains("x-a: 1") && head.contains("x-b: 2"));
-                stream.write_all(answer.as_bytes()).unwrap();
-            }
-        });
-        folder
-            .run(&format!("introspect {url} --header X-A:1 --header X-B:2 --output new.graphql"))
-            .fails(5, expected);
-        assert!(!folder.path().join("new.graphql").exists());
-    }
-    let (url, _silent) = upstream();
-    folder.run(&format!("introspect {url} --timeout 0.2")).fails(5, "did not answer");
-    folder.run(&format!("introspect {url} --header secret")).fails(2, "--header number 1");
 }

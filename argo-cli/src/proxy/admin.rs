@@ -1,0 +1,69 @@
+//! The health check and the metrics, on an address of their own.
+
+use std::convert::Infallible;
+use std::sync::Arc;
+use std::time::Duration;
+
+use http::header::{ALLOW, CONTENT_TYPE};
+use http::{HeaderValue, Method, Request, Response, StatusCode};
+use hyper::body::Incoming;
+use hyper::server::conn::http1;
+use hyper_util::rt::TokioIo;
+use tokio::net::TcpListener;
+use tokio::sync::Semaphore;
+
+use super::refusal::plain_text;
+use super::{Proxy, accept};
+use crate::client::AnyBody;
+
+/// These are apart from `--max-connections`, so that a full proxy can still be watched.
+const MAX_CONNECTIONS: usize = 32;
+/// A connection has so long for its one request.
+const TIMEOUT: Duration = Duration::from_secs(5);
+
+pub async fn serve(proxy: Arc<Proxy>, listener: TcpListener) {
+    let places = Arc::new(Semaphore::new(MAX_CONNECTIONS));
+    while let Some((stream, _, place)) = accept(&listener, &places).await {
+        let proxy = proxy.clone();
+        let service = hyper::service::service_fn(move |request| {
+            std::future::ready(Ok::<_, Infallible>(answer(&proxy, &request)))
+        });
+        let http = http1::Builder::new()
+            .keep_alive(false)
+            .header_read_timeout(None)
+            .serve_connection(TokioIo::new(stream), service);
+        tokio::spawn(async move {
+            let _ = tokio::time::timeout(TIMEOUT, http).await;
+            drop(place);
+        });
+    }
+}
+
+fn answer(proxy: &Proxy, request: &Request<Incoming>) -> Response<AnyBody> {
+    let with = |mut response: Response<AnyBody>, name, value| {
+        response.headers_mut().insert(name, HeaderValue::from_static(value));
+        response
+    };
+    if !matches!(*request.method(), Method::GET | Method::HEAD) {
+        return with(
+            plain_text(StatusCode::METHOD_NOT_ALLOWED, "use GET\n".into()),
+            ALLOW,
+            "GET, HEAD",
+        );
+    }
+    match request.uri().path() {
+        "/health" | "/healthz" if *proxy.is_stopping.borrow() => {
+            plain_text(StatusCode::SERVICE_UNAVAILABLE, "shutting down\n".into())
+        }
+        "/health" | "/healthz" => plain_text(StatusCode::OK, "ok\n".into()),
+        "/metrics" => {
+            let text = proxy.metrics.render(proxy.budget.used());
+            with(
+                plain_text(StatusCode::OK, text),
+                CONTENT_TYPE,
+                "text/plain; version=0.0.4; charset=utf-8",
+            )
+        }
+        _ => plain_text(StatusCode::NOT_FOUND, "there are /health and /metrics\n".into()),
+    }
+}

@@ -1,0 +1,147 @@
+//! Whether an answer is compressed, and the headers that change if it is.
+
+mod body;
+mod coding;
+
+use argo_server::Budget;
+use http::header::{self, HeaderMap, HeaderValue};
+use http::{Method, Response, StatusCode, request, response};
+use hyper::body::Body;
+use tokio::runtime::Handle;
+
+use super::headers::{MediaType, add_item, has_item, is_open_ended, items};
+use crate::client::{AnyBody, boxed};
+use body::{Compressed, IN_PLACE_BYTES};
+use coding::Coding;
+
+/// A shorter body would only grow.
+const MIN_BYTES: u64 = 32;
+
+const DIGESTS: [&str; 4] = ["content-digest", "content-md5", "digest", "repr-digest"];
+
+/// What a request allows. If it allows no coding at all, the answer goes as it is: by the time of
+/// a 406, a mutation would have run.
+pub struct Compression {
+    coding: Option<Coding>,
+    /// The server's strong tags whose compressed form the client says that it holds.
+    held_tags: Vec<String>,
+}
+
+impl Compression {
+    /// Also turns the entity tags in the request's conditions back into the server's.
+    pub fn negotiate(head: &mut request::Parts) -> Self {
+        let headers = &mut head.headers;
+        let coding = Coding::preferred(headers).filter(|_| !forbids_transform(headers));
+        let held_tags = coding.map(|coding| unmark_tags(headers, header::IF_NONE_MATCH, coding));
+        // This condition is about the resource, in whichever coding the client saw it.
+        for coding in Coding::ALL {
+            unmark_tags(headers, header::IF_MATCH, coding);
+        }
+        Self {
+            coding: coding.filter(|_| head.method != Method::HEAD),
+            held_tags: held_tags.unwrap_or_default(),
+        }
+    }
+
+    pub fn apply(
+        self,
+        response: Response<AnyBody>,
+        budget: &Budget,
+        background: &Handle,
+    ) -> Response<AnyBody> {
+        let (mut head, mut body) = response.into_parts();
+        let is_not_modified = head.status == StatusCode::NOT_MODIFIED;
+        if !is_not_modified && !is_worthwhile(&head, &body) {
+            return Response::from_parts(head, body);
+        }
+        let headers = &mut head.headers;
+        if !has_item(headers, header::VARY, "accept-encoding")
+            && !has_item(headers, header::VARY, "*")
+        {
+            add_item(headers, header::VARY, HeaderValue::from_static("accept-encoding"));
+        }
+        match self.coding {
+            None => {}
+            // A 304 must name the tag that the client holds.
+            Some(coding) if is_not_modified => {
+                if self
+                    .held_tags
+                    .iter()
+                    .any(|held| headers.get(header::ETAG).is_some_and(|tag| tag == held))
+                {
+                    describe(headers, coding);
+                }
+            }
+            Some(coding) => {
+                // A short body is compressed in one step, and its encoder is gone at once.
+                let is_short =
+                    body.size_hint().exact().is_some_and(|len| len <= IN_PLACE_BYTES as u64);
+                if let Some(room) = budget.reserve(if is_short { 0 } else { coding.memory_bytes() })
+                {
+                    describe(headers, coding);
+                    headers
+                        .insert(header::CONTENT_ENCODING, HeaderValue::from_static(coding.name()));
+                    body = boxed(Compressed::new(body, coding, room, background.clone()));
+                }
+            }
+        }
+        Response::from_parts(head, body)
+    }
+}
+
+fn forbids_transform(headers: &HeaderMap) -> bool {
+    has_item(headers, header::CACHE_CONTROL, "no-transform")
+}
+
+fn is_worthwhile(head: &response::Parts, body: &AnyBody) -> bool {
+    const NEVER: [&str; 5] =
+        ["application/grpc", "audio/", "multipart/", "text/event-stream", "video/"];
+    let (headers, media_type) = (&head.headers, MediaType::of(&head.headers));
+    let is_bitmap = media_type.starts_with("image/") && !media_type.is("image/svg+xml");
+    body.size_hint().exact().is_none_or(|len| len >= MIN_BYTES)
+        && !headers.contains_key(header::CONTENT_ENCODING)
+        && !headers.contains_key(header::CONTENT_RANGE)
+        && !forbids_transform(headers)
+        && !is_open_ended(headers, body)
+        && !is_bitmap
+        && !NEVER.iter().any(|prefix| media_type.starts_with(prefix))
+}
+
+/// Takes off what is true only of the plain bytes. A strong tag names exact bytes, so it gets a
+/// suffix; a weak one holds for every coding.
+fn describe(headers: &mut HeaderMap, coding: Coding) {
+    for name in DIGESTS.into_iter().chain(["accept-ranges", "content-length"]) {
+        headers.remove(name);
+    }
+    if headers.get(header::ETAG).is_some_and(|tag| !tag.as_bytes().starts_with(b"W/"))
+        && let Some(tag) = headers.remove(header::ETAG)
+        && let Some(open) = tag.as_bytes().strip_suffix(b"\"")
+        && let Ok(marked) = [open, tag_suffix(coding).as_bytes()].concat().try_into()
+    {
+        headers.insert(header::ETAG, marked);
+    }
+}
+
+/// With the closing quote.
+fn tag_suffix(coding: Coding) -> String {
+    format!("+{}\"", coding.name())
+}
+
+/// Takes the coding's suffix off the tags of a condition, and gives those that had it.
+fn unmark_tags(headers: &mut HeaderMap, name: header::HeaderName, coding: Coding) -> Vec<String> {
+    if !headers.contains_key(&name) {
+        return Vec::new();
+    }
+    let suffix = tag_suffix(coding);
+    let marked = items(headers, name.clone()).filter_map(|tag| tag.strip_suffix(&suffix));
+    let tags = marked.map(|open| format!("{}\"", open.trim_start_matches("W/"))).collect();
+    if let header::Entry::Occupied(lines) = headers.entry(name) {
+        for line in lines {
+            if let Ok(Ok(plain)) = line.to_str().map(|line| line.replace(&suffix, "\"").try_into())
+            {
+                *line = plain;
+            }
+        }
+    }
+    tags
+}

@@ -1,0 +1,171 @@
+//! One client's connection: its requests, its WebSocket, and the watch on its time.
+
+use std::convert::Infallible;
+use std::future::poll_fn;
+use std::net::SocketAddr;
+use std::pin::{Pin, pin};
+use std::sync::{Arc, Mutex, PoisonError};
+use std::task::{Context, Poll, ready};
+
+use bytes::Bytes;
+use http::{Request, StatusCode};
+use hyper::body::{Body, Frame, Incoming, SizeHint};
+use hyper::server::conn::http1;
+use hyper::upgrade::OnUpgrade;
+use hyper_util::rt::TokioIo;
+use tokio::net::TcpStream;
+use tokio::time::{Instant, Sleep, sleep};
+
+use super::activity::{Activity, Phase, Side};
+use super::headers::{self, Peer};
+use super::{Proxy, exchange, system};
+use crate::client::{AnyBody, AnyError, MAX_HEADERS};
+
+/// The longest head of a request, and the most of a streamed answer that waits for a client.
+const BUFFER_BYTES: usize = 128 << 10;
+
+pub async fn serve(proxy: &Arc<Proxy>, stream: TcpStream, peer: SocketAddr) {
+    system::tune(&stream);
+    let (peer, activity, tunnel) = (&Peer::new(peer), &Activity::new(), &Mutex::new(None));
+    let answer = move |mut request: Request<Incoming>| {
+        activity.enter(Phase::Answering);
+        Box::pin(async move {
+            let client_end = request.extensions_mut().remove::<OnUpgrade>();
+            let mut response = exchange::answer(proxy, peer, request).await;
+            if response.status() == StatusCode::SWITCHING_PROTOCOLS {
+                let ends = client_end.zip(response.extensions_mut().remove::<OnUpgrade>());
+                *tunnel.lock().unwrap_or_else(PoisonError::into_inner) = ends;
+            } else if headers::is_open_ended(response.headers(), response.body()) {
+                activity.enter(Phase::Streaming);
+            }
+            Ok::<_, Infallible>(response.map(|body| Sending { body, activity: activity.clone() }))
+        })
+    };
+    let io = TokioIo::new(activity.watch(stream, Side::Client));
+    let mut http = http1::Builder::new()
+        .header_read_timeout(None)
+        .max_headers(MAX_HEADERS)
+        .max_buf_size(BUFFER_BYTES)
+        .serve_connection(io, hyper::service::service_fn(answer))
+        .with_upgrades();
+
+    let mut is_stopping = proxy.is_stopping.subscribe();
+    let mut watch = Watch {
+        proxy,
+        activity,
+        alarm: pin!(sleep(proxy.args.timeout)),
+        shutdown: pin!(async { drop(is_stopping.wait_for(|is| *is).await) }),
+        shutdown_began: None,
+    };
+    let has_ended_well = poll_fn(|context| {
+        if watch.notices_shutdown(context) {
+            Pin::new(&mut http).graceful_shutdown();
+        }
+        match Pin::new(&mut http).poll(context) {
+            Poll::Ready(result) => Poll::Ready(result.is_ok()),
+            Poll::Pending => watch.poll_expired(context).map(|()| false),
+        }
+    })
+    .await;
+
+    let ends = tunnel.lock().unwrap_or_else(PoisonError::into_inner).take();
+    if let Some((client, upstream)) = ends.filter(|_| has_ended_well) {
+        activity.enter(Phase::Tunnel);
+        let expired = poll_fn(|context| {
+            watch.notices_shutdown(context);
+            watch.poll_expired(context)
+        });
+        tokio::select! {
+            biased;
+            _ = relay(client, upstream, activity) => {}
+            () = expired => {}
+        }
+    }
+}
+
+async fn relay(
+    client: OnUpgrade,
+    upstream: OnUpgrade,
+    activity: &Activity,
+) -> Result<(), AnyError> {
+    // The client's socket is watched already.
+    let mut client = TokioIo::new(client.await?);
+    let mut upstream = activity.watch(TokioIo::new(upstream.await?), Side::Upstream);
+    tokio::io::copy_bidirectional(&mut client, &mut upstream).await?;
+    Ok(())
+}
+
+/// Polled after the connection's work, on the same task, so that it sees each change of activity.
+struct Watch<'a> {
+    proxy: &'a Proxy,
+    activity: &'a Activity,
+    alarm: Pin<&'a mut Sleep>,
+    shutdown: Pin<&'a mut (dyn Future<Output = ()> + Send)>,
+    shutdown_began: Option<Instant>,
+}
+
+impl Watch<'_> {
+    /// True only once.
+    fn notices_shutdown(&mut self, context: &mut Context<'_>) -> bool {
+        let is_new =
+            self.shutdown_began.is_none() && self.shutdown.as_mut().poll(context).is_ready();
+        if is_new {
+            self.shutdown_began = Some(Instant::now());
+        }
+        is_new
+    }
+
+    fn poll_expired(&mut self, context: &mut Context<'_>) -> Poll<()> {
+        let Some(deadline) = self.activity.deadline(&self.proxy.args, self.shutdown_began) else {
+            return Poll::Pending;
+        };
+        // The deadline moves on with each request. It is cheaper to let the alarm ring early.
+        if deadline < self.alarm.deadline() {
+            self.alarm.as_mut().reset(deadline);
+        }
+        loop {
+            ready!(self.alarm.as_mut().poll(context));
+            if self.alarm.deadline() == deadline {
+                break;
+            }
+            self.alarm.as_mut().reset(deadline);
+        }
+        if self.activity.is_blocked() {
+            tracing::debug!("dropping a client that has stopped reading");
+            self.proxy.metrics.count_stalled_client();
+        }
+        Poll::Ready(())
+    }
+}
+
+/// An answer's body, whose end leaves the connection idle.
+struct Sending {
+    body: AnyBody,
+    activity: Activity,
+}
+
+impl Body for Sending {
+    type Data = Bytes;
+    type Error = AnyError;
+
+    fn poll_frame(
+        mut self: Pin<&mut Self>,
+        context: &mut Context<'_>,
+    ) -> Poll<Option<Result<Frame<Bytes>, AnyError>>> {
+        Pin::new(&mut self.body).poll_frame(context)
+    }
+
+    fn is_end_stream(&self) -> bool {
+        self.body.is_end_stream()
+    }
+
+    fn size_hint(&self) -> SizeHint {
+        self.body.size_hint()
+    }
+}
+
+impl Drop for Sending {
+    fn drop(&mut self) {
+        self.activity.enter(Phase::Idle);
+    }
+}

@@ -1,0 +1,143 @@
+//! The headers that a proxy takes off, adds and goes by.
+
+use std::net::SocketAddr;
+
+use http::header::{self, HeaderMap, HeaderName, HeaderValue};
+use http::{Method, StatusCode, Version, request, response};
+use hyper::body::Body;
+
+const X_FORWARDED_FOR: HeaderName = HeaderName::from_static("x-forwarded-for");
+const X_FORWARDED_HOST: HeaderName = HeaderName::from_static("x-forwarded-host");
+const X_FORWARDED_PROTO: HeaderName = HeaderName::from_static("x-forwarded-proto");
+
+const HOP_BY_HOP: [&str; 9] = [
+    "connection",
+    "keep-alive",
+    "proxy-authenticate",
+    "proxy-authorization",
+    "proxy-connection",
+    "te",
+    "trailer",
+    "transfer-encoding",
+    "upgrade",
+];
+
+/// A client's address, as `X-Forwarded-For` has it.
+pub struct Peer(HeaderValue);
+
+impl Peer {
+    pub fn new(address: SocketAddr) -> Self {
+        let text = address.ip().to_canonical().to_string();
+        Self(text.try_into().unwrap_or(HeaderValue::from_static("unknown")))
+    }
+}
+
+/// The comma-separated items of every header called `name`.
+pub fn items(headers: &HeaderMap, name: HeaderName) -> impl Iterator<Item = &str> {
+    let lines = headers.get_all(name).into_iter().filter_map(|value| value.to_str().ok());
+    lines.flat_map(|line| line.split(',')).map(str::trim).filter(|item| !item.is_empty())
+}
+
+pub fn has_item(headers: &HeaderMap, name: HeaderName, item: &str) -> bool {
+    items(headers, name).any(|it| it.eq_ignore_ascii_case(item))
+}
+
+/// Adds to a list, and leaves it on one line, since some programs read only the first.
+pub fn add_item(headers: &mut HeaderMap, name: HeaderName, item: HeaderValue) {
+    let mut line = Vec::new();
+    for earlier in headers.get_all(&name) {
+        line.extend([earlier.as_bytes(), b", "].concat());
+    }
+    if line.is_empty() {
+        headers.insert(name, item);
+    } else if let Ok(all) = [&line, item.as_bytes()].concat().try_into() {
+        headers.insert(name, all);
+    }
+}
+
+/// The `Content-Type`, without its parameters.
+pub struct MediaType<'a>(&'a [u8]);
+
+impl<'a> MediaType<'a> {
+    pub fn of(headers: &'a HeaderMap) -> Self {
+        let value = headers.get(header::CONTENT_TYPE).map_or(&[][..], HeaderValue::as_bytes);
+        Self(value.split(|byte| *byte == b';').next().unwrap_or_default().trim_ascii())
+    }
+
+    pub fn is(&self, name: &str) -> bool {
+        self.0.eq_ignore_ascii_case(name.as_bytes())
+    }
+
+    pub fn starts_with(&self, prefix: &str) -> bool {
+        self.0.get(..prefix.len()).is_some_and(|start| Self(start).is(prefix))
+    }
+
+    pub fn is_json(&self) -> bool {
+        ["application/json", "application/graphql-response+json", "application/graphql+json"]
+            .iter()
+            .any(|name| self.is(name))
+    }
+}
+
+/// Whether an answer may be a stream with no end, such as a subscription. Any of unknown length may
+/// be, unless its type is that of one document.
+pub fn is_open_ended(headers: &HeaderMap, body: &impl Body) -> bool {
+    const DOCUMENTS: [&str; 5] =
+        ["application/argo", "application/javascript", "text/css", "text/html", "text/javascript"];
+    let media_type = MediaType::of(headers);
+    body.size_hint().exact().is_none()
+        && !media_type.is_json()
+        && !DOCUMENTS.iter().any(|name| media_type.is(name))
+}
+
+/// Makes the head of a client's request that of the proxy's.
+pub fn prepare_request(head: &mut request::Parts, body: &impl Body, peer: &Peer, keeps_host: bool) {
+    let (headers, text) = (&mut head.headers, HeaderValue::from_static);
+    // Another protocol, such as h2c, would carry requests past the proxy's limits.
+    let is_websocket = head.method == Method::GET
+        && head.version == Version::HTTP_11
+        && has_item(headers, header::UPGRADE, "websocket")
+        && has_item(headers, header::CONNECTION, "upgrade");
+    remove_hop_by_hop(headers, is_websocket);
+    headers.remove(header::EXPECT);
+    if body.size_hint().exact().is_none() {
+        headers.insert(header::TRANSFER_ENCODING, text("chunked"));
+    }
+
+    let host =
+        if keeps_host { headers.get(header::HOST).cloned() } else { headers.remove(header::HOST) };
+    // A proxy in front of this one knows better what the client asked for.
+    if let Some(host) = host {
+        headers.entry(X_FORWARDED_HOST).or_insert(host);
+    }
+    headers.entry(X_FORWARDED_PROTO).or_insert(text("http"));
+    add_item(headers, X_FORWARDED_FOR, peer.0.clone());
+    let via = if head.version == Version::HTTP_10 { "1.0 argo" } else { "1.1 argo" };
+    add_item(headers, header::VIA, text(via));
+    // The answer must come plain to be transcoded. The proxy compresses it afterwards.
+    headers.insert(header::ACCEPT_ENCODING, text("identity"));
+}
+
+/// Makes the head of the server's answer that of the proxy's.
+pub fn prepare_response(head: &mut response::Parts) {
+    remove_hop_by_hop(&mut head.headers, head.status == StatusCode::SWITCHING_PROTOCOLS);
+    head.version = Version::HTTP_11;
+}
+
+fn remove_hop_by_hop(headers: &mut HeaderMap, is_websocket: bool) {
+    // A length beside chunks is not the body's.
+    if headers.contains_key(header::TRANSFER_ENCODING) {
+        headers.remove(header::CONTENT_LENGTH);
+    }
+    let is_for_this_hop = |name: &&HeaderName| HOP_BY_HOP.contains(&name.as_str());
+    let mut names: Vec<_> = headers.keys().filter(is_for_this_hop).cloned().collect();
+    let listed = items(headers, header::CONNECTION).filter(|name| headers.contains_key(*name));
+    names.extend(listed.filter_map(|name| name.parse().ok()));
+    for name in names {
+        headers.remove(name);
+    }
+    if is_websocket {
+        headers.insert(header::CONNECTION, HeaderValue::from_static("Upgrade"));
+        headers.insert(header::UPGRADE, HeaderValue::from_static("websocket"));
+    }
+}

@@ -1,0 +1,3 @@
+//! `argo proxy`, over real sockets.
+
+mod forwarding;
