@@ -12,7 +12,8 @@ use crate::format::schema::WireSchema;
 use crate::model::dialect::Dialect;
 use crate::model::error::DecodeError;
 use crate::model::error::DecodeErrorKind::Mismatch;
-use crate::model::response::Response;
+use crate::model::graphql_error::GraphqlError;
+use crate::model::response::{Response, extensions_from};
 use crate::model::value::{Map, Value};
 use crate::read::careful::{Careful, Input};
 use crate::read::message::{ReadData, Target, gather, header_within_limit, read_quickly};
@@ -165,9 +166,14 @@ impl Reader<'_> {
             self.core_is_spent()?;
             self.blocks_are_spent().map(|()| root)
         };
-        let root = read().map_err(|_: Failed| self.take_error())?;
-        let Response { errors, extensions, .. } =
-            split_response(&root).map_err(DecodeError::from_misfit)?;
+        let mut root = read().map_err(|_: Failed| self.take_error())?;
+        let mut take = |key| match &mut root {
+            Value::Object(map) => map.get_mut(key).map(std::mem::take).unwrap_or_default(),
+            _ => Value::Null,
+        };
+        let (errors, extensions) =
+            (GraphqlError::list_from(take("errors")), extensions_from(take("extensions")));
+        split_response(&root).map_err(DecodeError::from_misfit)?;
         let data = if let Value::Object(mut map) = root { map.remove("data") } else { None };
         Ok(Response { data: data.filter(|data| !data.is_null()), errors, extensions })
     }

@@ -6,6 +6,7 @@ use crate::format::options::{DecodeOptions, EncodeOptions};
 use crate::model::error::EncodeError;
 use crate::model::response::Response;
 use crate::model::value::{Map, Value};
+use crate::write::errors::described;
 use crate::write::message::{Message, Output, assemble, encode_typed};
 
 #[inline]
@@ -40,7 +41,11 @@ fn encode_self_describing(
     };
     let root = Value::from(Response {
         data,
-        errors: message.errors.to_vec(),
+        errors: message
+            .errors
+            .iter()
+            .map(|error| described(error, options.dialect).into_owned())
+            .collect(),
         extensions: message.extensions.clone(),
     });
     assemble(Layout::schemaless(), &[], output, options, &mut |writer| writer.desc(&root))

@@ -1,6 +1,6 @@
 //! The root object of a response, taken apart into `data`, `errors` and `extensions`.
 
-use crate::model::error::{EncodeError, beyond_64_bits};
+use crate::model::error::EncodeError;
 use crate::model::graphql_error::GraphqlError;
 use crate::model::response::{NOT_A_RESPONSE, Response};
 use crate::model::value::{Map, Value};
@@ -14,10 +14,7 @@ pub(crate) fn split_response<'a, T: Tree<'a>>(root: T) -> Result<Response<T>, En
             "data" => &mut data,
             "errors" => &mut errors,
             "extensions" => &mut extensions,
-            _ => {
-                let message = "a response can hold only `data`, `errors` and `extensions`";
-                return Err(EncodeError::mismatch(message).within(key));
-            }
+            _ => return Err(unknown_root_key().within(key)),
         };
         if place.replace(value).is_some() {
             return Err(repeated_key(key));
@@ -27,16 +24,12 @@ pub(crate) fn split_response<'a, T: Tree<'a>>(root: T) -> Result<Response<T>, En
         return Err(EncodeError::mismatch(NOT_A_RESPONSE));
     }
 
-    for (key, part) in [("errors", errors), ("extensions", extensions)] {
-        part.map_or(Ok(()), check_integers).map_err(|error| error.within(key))?;
-    }
     let errors = match errors.map(|errors| (errors, errors.view())) {
         None | Some((_, View::Null)) => Vec::new(),
         Some((errors, View::List(_))) => {
             let parse = |(index, error): (usize, T)| {
-                GraphqlError::from_value(error.to_value()).map_err(|message| {
-                    EncodeError::mismatch(message).within(index).within("errors")
-                })
+                well_formed_error(error.to_value())
+                    .map_err(|error| error.within(index).within("errors"))
             };
             errors.items().enumerate().map(parse).collect::<Result<_, _>>()?
         }
@@ -50,19 +43,21 @@ pub(crate) fn split_response<'a, T: Tree<'a>>(root: T) -> Result<Response<T>, En
     Ok(Response { data, errors, extensions })
 }
 
-/// A [`Value`] could not show that an integer has been rounded.
-fn check_integers<'a>(value: impl Tree<'a>) -> Result<(), EncodeError> {
-    if let View::Huge(rounded) = value.view() {
-        return Err(beyond_64_bits(rounded));
-    }
-    for (index, item) in value.items().enumerate() {
-        check_integers(item).map_err(|error| error.within(index))?;
-    }
-    value
-        .entries()
-        .try_for_each(|(key, value)| check_integers(value).map_err(|error| error.within(key)))
+pub(crate) fn repeated_key(key: &str) -> EncodeError {
+    EncodeError::mismatch("the key is repeated").within(key)
 }
 
-pub(super) fn repeated_key(key: &str) -> EncodeError {
-    EncodeError::mismatch("the key is repeated").within(key)
+/// Our client reads more than this, but other readers refuse the whole message for less.
+fn well_formed_error(error: Value) -> Result<GraphqlError, EncodeError> {
+    match (error.as_object(), error["message"].as_str()) {
+        (None, _) => Err(EncodeError::mismatch("a GraphQL error must be an object")),
+        (_, None) => {
+            Err(EncodeError::mismatch("a GraphQL error must have a `message` that is a string"))
+        }
+        _ => Ok(GraphqlError::from_value(error)),
+    }
+}
+
+pub(crate) fn unknown_root_key() -> EncodeError {
+    EncodeError::mismatch("a response can hold only `data`, `errors` and `extensions`")
 }

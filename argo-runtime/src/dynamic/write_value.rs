@@ -72,32 +72,11 @@ impl<'t, T: Tree<'t>> Encoder<'_, '_, T> {
                     self.writer.flush_if_full();
                 }
             }
-            (Node::Boolean, View::Bool(value)) => writer.boolean(value),
-            (Node::String(block), View::String(text)) => writer.string(*block, text),
-            (Node::Int(block), view) => {
-                let value = integer(&view)?;
-                let out_of_range =
-                    |_| EncodeError::new(EncodeErrorKind::OutOfRange, error::beyond_32_bits(value));
-                writer.int(*block, value.try_into().map_err(out_of_range)?);
-            }
-            (Node::Long(block), view) => writer.long(*block, integer(&view)?),
-            (Node::Float(block), view) => {
-                writer.pass(Token::Value);
-                writer.raw_float(*block, float(&view)?)?;
-            }
-            (Node::Bytes(block), view) => writer.bytes(*block, &byte_string(&view)?),
-            (Node::Fixed(block, len), view) => match byte_string(&view)? {
-                bytes if bytes.len() == *len => writer.fixed(*block, &bytes),
-                bytes => return Err(wrong_length(*len, bytes.len())),
-            },
             (Node::Desc, _) => {
                 writer.pass(Token::Value);
                 writer.desc(value)?;
             }
-            (Node::Record(_), view) => return Err(view.is_not("an object")),
-            (Node::List(_), view) => return Err(view.is_not("a list")),
-            (Node::Boolean, view) => return Err(view.is_not("a Boolean")),
-            (Node::String(_), view) => return Err(view.is_not("a string")),
+            (_, view) => write_scalar(writer, node, &view)?,
         }
         Ok(())
     }
@@ -109,9 +88,7 @@ impl<'t, T: Tree<'t>> Encoder<'_, '_, T> {
         for (key, value) in object.entries() {
             let index = match record.fields.get(next) {
                 Some(slot) if slot.name == key => next,
-                _ => record.position(key).ok_or_else(|| {
-                    EncodeError::mismatch("the operation does not select this field").within(key)
-                })?,
+                _ => record.position(key).ok_or_else(|| unknown_field().within(key))?,
             };
             if self.slots[base + index].replace(value).is_some() {
                 return Err(repeated_key(key));
@@ -126,13 +103,55 @@ impl<'t, T: Tree<'t>> Encoder<'_, '_, T> {
                     self.writer.absent(1);
                     Ok(())
                 }
-                (None, false) => {
-                    Err(EncodeError::mismatch("the field is missing, and cannot be left out"))
-                }
+                (None, false) => Err(missing_field()),
             };
             written.map_err(|error| error.within(slot.name.clone()))?;
         }
         self.slots.truncate(base);
         Ok(())
     }
+}
+
+/// Writes a typed scalar, or says why the value cannot stand where `node` is.
+#[inline]
+pub(crate) fn write_scalar(
+    writer: &mut Writer<'_>,
+    node: &Node,
+    value: &View<'_>,
+) -> Result<(), EncodeError> {
+    match (node, *value) {
+        (Node::Boolean, View::Bool(value)) => writer.boolean(value),
+        (Node::String(block), View::String(text)) => writer.string(*block, text),
+        (Node::Int(block), view) => {
+            let value = integer(&view)?;
+            let out_of_range =
+                |_| EncodeError::new(EncodeErrorKind::OutOfRange, error::beyond_32_bits(value));
+            writer.int(*block, value.try_into().map_err(out_of_range)?);
+        }
+        (Node::Long(block), view) => writer.long(*block, integer(&view)?),
+        (Node::Float(block), view) => {
+            writer.pass(Token::Value);
+            writer.raw_float(*block, float(&view)?)?;
+        }
+        (Node::Bytes(block), view) => writer.bytes(*block, &byte_string(&view)?),
+        (Node::Fixed(block, len), view) => match byte_string(&view)? {
+            bytes if bytes.len() == *len => writer.fixed(*block, &bytes),
+            bytes => return Err(wrong_length(*len, bytes.len())),
+        },
+        (Node::Record(_) | Node::Nullable(_) | Node::Desc, view) => {
+            return Err(view.is_not("an object"));
+        }
+        (Node::List(_), view) => return Err(view.is_not("a list")),
+        (Node::Boolean, view) => return Err(view.is_not("a Boolean")),
+        (Node::String(_), view) => return Err(view.is_not("a string")),
+    }
+    Ok(())
+}
+
+pub(crate) fn unknown_field() -> EncodeError {
+    EncodeError::mismatch("the operation does not select this field")
+}
+
+pub(crate) fn missing_field() -> EncodeError {
+    EncodeError::mismatch("the field is missing, and cannot be left out")
 }

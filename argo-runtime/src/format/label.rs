@@ -21,6 +21,9 @@ pub(crate) mod marker {
     pub const BYTES: i64 = 5;
     pub const INT: i64 = 6;
     pub const FLOAT: i64 = 7;
+    /// Not Argo: a number's text, in the message that the client makes of JSON for itself.
+    #[cfg(feature = "json")]
+    pub const DIGITS: i64 = 8;
 }
 
 pub(crate) const MAX_VARINT_LEN: usize = 10;
@@ -84,6 +87,26 @@ fn read_long(bytes: &[u8]) -> Result<(i64, usize), BadVarint> {
     Err(if bytes.len() < MAX_VARINT_LEN { BadVarint::Cut } else { BadVarint::OverLong })
 }
 
+/// The most bytes that a whole number below the largest double takes.
+pub(crate) const MAX_WIDE_VARINT_LEN: usize = 147;
+
+/// The value of a varint beyond 64 bits, if a double holds it exactly. argo-js writes a large whole
+/// float so.
+pub(crate) fn read_wide(bytes: &[u8]) -> Option<f64> {
+    let is_set = |bit: &usize| bytes[bit / 7] >> (bit % 7) & 1 == 1;
+    let bits = 7 * bytes.len();
+    // A negative number's size is one more than its bits say, which carries through the low ones.
+    let is_negative = bytes.first()? & 1 == 1;
+    let lowest = (1..bits).find(|bit| is_set(bit) != is_negative).unwrap_or(bits);
+    let highest = (lowest..bits).rfind(is_set).unwrap_or(lowest);
+    if !matches!(bytes.last()?, 1..0x80) || highest - lowest >= f64::MANTISSA_DIGITS as usize {
+        return None;
+    }
+    let power = |bit: usize| f64::from_bits(((bit as u64 - 1).min(1024) + 1023) << 52);
+    let size = (lowest + 1..bits).filter(is_set).map(power).sum::<f64>() + power(lowest);
+    size.is_finite().then_some(if is_negative { -size } else { size })
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -99,6 +122,27 @@ mod tests {
             assert_eq!(len(value), bytes.len());
             assert_eq!(read(&bytes[..bytes.len() - 1]), Err(BadVarint::Cut));
         }
+    }
+
+    #[test]
+    fn a_wide_varint_is_a_float_only_if_that_is_exact() {
+        let wide = |value: i128| {
+            let raw = ((value << 1) ^ (value >> 127)) as u128;
+            let groups = (0..19).map(|index| raw >> (7 * index)).take_while(|&rest| rest > 0);
+            read_wide(
+                &groups
+                    .map(|rest| if rest < 0x80 { rest as u8 } else { rest as u8 | 0x80 })
+                    .collect::<Vec<_>>(),
+            )
+        };
+        for float in
+            [1e19, -1e19, 2f64.powi(63), -(2f64.powi(69)), -(2f64.powi(70)), 1.2345e36, -1.2345e36]
+        {
+            assert_eq!(wide(float as i128), Some(float));
+            assert_eq!((wide(float as i128 + 1), wide(float as i128 - 1)), (None, None));
+        }
+        assert_eq!(read_wide(&[[0x80; 146].as_slice(), &[4]].concat()), Some(2f64.powi(1023)));
+        assert_eq!(read_wide(&[[0x80; 146].as_slice(), &[8]].concat()), None);
     }
 
     #[test]

@@ -41,7 +41,7 @@ pub(crate) enum Node {
     Boolean,
     String(Block),
     Bytes(Block),
-    /// GraphQL's `Int`.
+    /// GraphQL's `Int`, unless the client has mapped it to a type that may be wider.
     Int(Block),
     Long(Block),
     Float(Block),
@@ -58,6 +58,8 @@ pub(crate) struct Record {
     /// A guess at how many fields one object has.
     pub usual_len: usize,
     by_name: Box<[usize]>,
+    /// The likely index of a field, by [`hint_place`].
+    hints: Box<[u8]>,
 }
 
 #[derive(Clone)]
@@ -65,10 +67,57 @@ pub(crate) struct Slot {
     pub name: Str,
     pub node: Node,
     pub omittable: bool,
+    /// The index of the first field from this one on that is not omittable, or the record's length.
+    #[cfg(feature = "json")]
+    pub next_required: usize,
+    #[cfg(feature = "json")]
+    pub json_key: JsonKey,
+}
+
+/// The text `"name":`, ready to be compared with sixteen bytes at once.
+#[cfg(feature = "json")]
+#[derive(Clone)]
+pub(crate) struct JsonKey {
+    pub start: [u64; 2],
+    /// The bits of `start` that count.
+    pub mask: [u64; 2],
+    pub len: usize,
+}
+
+#[cfg(feature = "json")]
+impl JsonKey {
+    fn of(name: &str) -> Self {
+        let (mut start, mut mask) = ([0; 2], [0; 2]);
+        for (index, &byte) in [b"\"", name.as_bytes(), b"\":"].concat().iter().take(16).enumerate()
+        {
+            start[index / 8] |= u64::from(byte) << (index % 8 * 8);
+            mask[index / 8] |= 0xff << (index % 8 * 8);
+        }
+        Self { start, mask, len: name.len() + 3 }
+    }
+}
+
+/// Where in a record's table of hints a name is. It is cheap, and a collision only costs a search.
+#[inline]
+fn hint_place(name: &str, table_len: usize) -> usize {
+    let bytes = name.as_bytes();
+    let byte = |index: usize| u32::from(bytes.get(index).copied().unwrap_or(0));
+    let sample = byte(0) | byte(bytes.len() / 2) << 8 | byte(bytes.len().wrapping_sub(1)) << 16;
+    ((sample | (bytes.len() as u32) << 24).wrapping_mul(0x9e37_79b9) >> 16) as usize
+        & (table_len - 1)
 }
 
 impl Record {
+    #[inline]
     pub fn position(&self, name: &str) -> Option<usize> {
+        let hint = usize::from(self.hints[hint_place(name, self.hints.len())]);
+        if self.fields.get(hint).is_some_and(|slot| slot.name == name) {
+            return Some(hint);
+        }
+        self.search(name)
+    }
+
+    fn search(&self, name: &str) -> Option<usize> {
         let found =
             self.by_name.binary_search_by(|&index| self.fields[index].name.as_str().cmp(name));
         found.ok().map(|rank| self.by_name[rank])
@@ -128,6 +177,18 @@ impl Node {
         steps.iter().map_while(segment).collect()
     }
 
+    /// Lets every `Int` have 64 bits.
+    pub fn widen_ints(&mut self) {
+        match self {
+            Self::Int(block) => *self = Self::Long(*block),
+            Self::Nullable(inner) | Self::List(inner) => inner.widen_ints(),
+            Self::Record(record) => {
+                record.fields.iter_mut().for_each(|slot| slot.node.widen_ints())
+            }
+            _ => {}
+        }
+    }
+
     fn depth(&self) -> usize {
         match self {
             Self::Nullable(inner) => inner.depth(),
@@ -159,9 +220,11 @@ impl Layout {
         &LAYOUT
     }
 
-    pub fn of(data: &WireType) -> Result<Self, WireSchemaError> {
-        let mut checker =
-            Checker { blocks: Self::schemaless().blocks.clone(), seen: HashMap::new() };
+    /// `placed` gives the keys that follow the four fixed ones, in the order of their indices.
+    pub fn of(data: &WireType, placed: &[&str]) -> Result<Self, WireSchemaError> {
+        let mut blocks = Self::schemaless().blocks.clone();
+        blocks.extend(placed.iter().map(|&key| BlockKey { key: key.into(), dedupe: false }));
+        let mut checker = Checker { placed: blocks.len(), blocks, seen: HashMap::new() };
         let data = checker.node(data, 0).map_err(|error| error.within("data"))?;
         Ok(Self { depth: data.depth(), data, blocks: checker.blocks })
     }
@@ -169,6 +232,8 @@ impl Layout {
 
 struct Checker<'a> {
     blocks: Vec<BlockKey>,
+    /// How many of the blocks had their indices from the start.
+    placed: usize,
     seen: HashMap<&'a str, (Block, &'a WireType, bool)>,
 }
 
@@ -196,7 +261,26 @@ impl<'a> Checker<'a> {
         for WireField { name, of, omittable } in fields {
             check_name(name)?;
             let node = self.node(of, depth).map_err(|error| error.within(name))?;
-            slots.push(Slot { name: name.clone(), node, omittable: *omittable });
+            slots.push(Slot {
+                name: name.clone(),
+                node,
+                omittable: *omittable,
+                #[cfg(feature = "json")]
+                next_required: slots.len(),
+                #[cfg(feature = "json")]
+                json_key: JsonKey::of(name),
+            });
+        }
+        #[cfg(feature = "json")]
+        slots.iter_mut().rev().fold(fields.len(), |later, slot| {
+            if slot.omittable {
+                slot.next_required = later;
+            }
+            slot.next_required
+        });
+        let mut hints = vec![0; (4 * fields.len()).next_power_of_two()].into_boxed_slice();
+        for (index, field) in (0..=u8::MAX).zip(fields) {
+            hints[hint_place(&field.name, hints.len())] = index;
         }
         let mut by_name: Box<[usize]> = (0..fields.len()).collect();
         by_name.sort_by_key(|&index| &fields[index].name);
@@ -209,7 +293,12 @@ impl<'a> Checker<'a> {
             )));
         }
         let required = fields.iter().filter(|field| !field.omittable).count();
-        Ok(Record { fields: slots.into(), usual_len: fields.len().min(required + 4), by_name })
+        Ok(Record {
+            fields: slots.into(),
+            usual_len: fields.len().min(required + 4),
+            by_name,
+            hints,
+        })
     }
 
     fn scalar(
@@ -256,7 +345,7 @@ impl<'a> Checker<'a> {
             return Ok(block);
         }
         let entry = BlockKey { key: key.into(), dedupe };
-        let index = self.blocks[..=Block::BYTES.0].iter().position(|fixed| fixed.key == key);
+        let index = self.blocks[..self.placed].iter().position(|fixed| fixed.key == key);
         let block = Block(index.unwrap_or(self.blocks.len()));
         match index {
             Some(index) => self.blocks[index] = entry,

@@ -4,7 +4,7 @@ use std::fmt;
 use std::str::FromStr;
 use std::sync::OnceLock;
 
-use super::node::is_name_char;
+use super::node::{Layout, is_name_char};
 use super::schema::{MAX_TYPE_DEPTH, WireField, WireSchema, WireSchemaError, WireType};
 
 impl fmt::Display for WireSchema {
@@ -55,7 +55,7 @@ impl FromStr for WireSchema {
     type Err = WireSchemaError;
 
     fn from_str(text: &str) -> Result<Self, WireSchemaError> {
-        let mut parser = Parser { text, rest: text.trim_start() };
+        let mut parser = Parser { text, rest: text.trim_start(), is_beside_data: false };
         let root = parser.wire_type(0)?;
         if !parser.rest.is_empty() {
             return Err(parser.expected("the end"));
@@ -67,6 +67,8 @@ impl FromStr for WireSchema {
 struct Parser<'a> {
     text: &'a str,
     rest: &'a str,
+    /// In the root's `errors` or `extensions`, whose types are read and then dropped.
+    is_beside_data: bool,
 }
 
 impl<'a> Parser<'a> {
@@ -95,6 +97,9 @@ impl<'a> Parser<'a> {
         let (mut fields, mut height) = (Vec::new(), 0);
         while !self.eat("}") {
             let name = self.word("a field name or `}`")?;
+            if depth == 0 {
+                self.is_beside_data = name != "data";
+            }
             let omittable = self.eat("?");
             self.expect(":")?;
             let (of, below) = self.wire_type(depth + 1)?;
@@ -116,6 +121,7 @@ impl<'a> Parser<'a> {
                 self.expect(")")?;
                 WireType::Fixed(len)
             }
+            "ERROR" | "EXTENSIONS" | "PATH" if self.is_beside_data => WireType::Desc,
             name => plain_scalar(name)
                 .ok_or_else(|| Self { rest: start, ..*self }.expected("a wire type"))?,
         };
@@ -173,18 +179,46 @@ pub(crate) fn plain_scalar(name: &str) -> Option<WireType> {
 #[doc(hidden)]
 pub struct LazySchema {
     notation: &'static str,
+    blocks: &'static [&'static str],
+    has_wide_ints: bool,
     parsed: OnceLock<WireSchema>,
 }
 
 #[doc(hidden)]
 impl LazySchema {
     pub const fn new(notation: &'static str) -> Self {
-        Self { notation, parsed: OnceLock::new() }
+        Self::with_blocks(notation, &[])
+    }
+
+    /// Operations that share a codec must agree on its block indices. `blocks` lists the keys that
+    /// follow the four fixed ones, in the order of their indices, and `""` leaves an index unused.
+    pub const fn with_blocks(notation: &'static str, blocks: &'static [&'static str]) -> Self {
+        Self { notation, blocks, has_wide_ints: false, parsed: OnceLock::new() }
+    }
+
+    /// For a client that maps `Int` to a type of its own, which then decides the range.
+    pub const fn wide_ints(mut self) -> Self {
+        self.has_wide_ints = true;
+        self
     }
 
     #[inline]
     pub fn get(&self) -> &WireSchema {
-        self.parsed
-            .get_or_init(|| self.notation.parse().expect("the generator checked this wire schema"))
+        self.parsed.get().unwrap_or_else(|| self.parse())
+    }
+
+    #[cold]
+    fn parse(&self) -> &WireSchema {
+        self.parsed.get_or_init(|| {
+            const CHECKED: &str = "the generator checked this wire schema";
+            let mut schema: WireSchema = self.notation.parse().expect(CHECKED);
+            if !self.blocks.is_empty() {
+                schema.layout = Layout::of(schema.data(), self.blocks).expect(CHECKED);
+            }
+            if self.has_wide_ints {
+                schema.layout.data.widen_ints();
+            }
+            schema
+        })
     }
 }

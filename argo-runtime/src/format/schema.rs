@@ -119,7 +119,7 @@ impl WireSchema {
     /// two meanings, or types nest more than 256 deep.
     pub fn new(fields: Vec<WireField>) -> Result<Self, WireSchemaError> {
         let data = WireType::Nullable(Box::new(WireType::Record(fields)));
-        Ok(Self { layout: Layout::of(&data)?, data })
+        Ok(Self { layout: Layout::of(&data, &[])?, data })
     }
 
     /// The type of `data`: a nullable record.
@@ -139,8 +139,8 @@ impl WireSchema {
 
     /// Roughly how many bytes of memory the schema takes, for bounding a cache.
     pub fn memory_size(&self) -> usize {
-        // The layout mirrors the types, and is no larger.
-        size_of::<Self>() + 2 * self.data.heap_size() + size_of_val(&*self.layout.blocks)
+        // The layout mirrors the types, and is at most twice as large.
+        size_of::<Self>() + 3 * self.data.heap_size() + size_of_val(&*self.layout.blocks)
     }
 
     /// Takes `data` from a root record. The modes and dialect decide the other two fields.

@@ -9,6 +9,8 @@ use http::{HeaderMap, StatusCode};
 use super::ClientErrorKind::{Decode, NotGraphql, TooLarge};
 use super::{ClientError, ClientOptions, MEDIA_TYPE};
 use crate::format::options::DecodeOptions;
+use crate::json::decode::without_data;
+use crate::model::error::DecodeErrorKind::{DepthLimit, MemoryLimit};
 use crate::model::response::Response;
 use crate::operation::Operation;
 
@@ -116,11 +118,14 @@ impl<O: Operation> ResponseReader<O> {
     /// Servers label JSON in many ways, so any other body is tried as JSON.
     fn read_json(&self, body: &[u8]) -> Result<Response<O::Data>, ClientError> {
         let json = body.strip_prefix("\u{feff}".as_bytes()).unwrap_or(body);
-        serde_json::from_slice(json).map_err(|error| {
-            match serde_json::from_slice::<Response<serde::de::IgnoredAny>>(json) {
+        O::decode_json_with(json, &self.options).map_err(|error| {
+            match without_data(json, &O::wire_schema().layout, &self.options) {
                 Ok(response) if self.status.is_success() || !response.errors.is_empty() => {
                     ClientError::caused_by(Decode, "cannot decode the JSON body", error)
                         .with_graphql_errors(response.errors)
+                }
+                Err(cause) if matches!(cause.kind(), DepthLimit | MemoryLimit) => {
+                    ClientError::caused_by(Decode, "cannot decode the JSON body", cause)
                 }
                 Err(cause) if self.media_type.ends_with("json") && !json.is_empty() => {
                     ClientError::caused_by(NotGraphql, "the body is not a GraphQL response", cause)

@@ -1,13 +1,19 @@
 //! JSON: reading and printing text, transcoding, and serde's traits.
 
 #[cfg(feature = "json")]
-pub(crate) mod foreign_value;
+pub(crate) mod decode;
 #[cfg(feature = "json")]
-pub(crate) mod print;
+mod foreign_value;
+#[cfg(feature = "json")]
+mod print;
+#[cfg(feature = "json")]
+mod root;
+#[cfg(feature = "json")]
+mod scan;
 #[doc(hidden)]
 pub(crate) mod serde;
 #[cfg(feature = "json")]
-pub(crate) mod tape;
+mod to_argo;
 #[cfg(feature = "json")]
 pub(crate) mod transcode;
-pub(crate) mod wire_schema;
+mod wire_schema;

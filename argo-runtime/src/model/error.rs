@@ -55,6 +55,8 @@ pub enum DecodeErrorKind {
     DepthLimit,
     /// The stream failed.
     Io,
+    /// A text that should be JSON is not.
+    InvalidJson,
 }
 
 /// Why a response could not be encoded, and where.
@@ -66,7 +68,8 @@ pub struct EncodeError(Box<Details<EncodeErrorKind>>);
 pub enum EncodeErrorKind {
     /// A value does not fit the wire schema.
     Mismatch,
-    /// An integer is too large for its type, a float is not finite, or a block is over 4 GiB.
+    /// A number is too large or too exact for its type, a float is not finite, or a block is over
+    /// 4 GiB.
     OutOfRange,
     /// A Rust value did not convert to its scalar.
     InvalidScalar,
@@ -83,6 +86,8 @@ struct Details<K> {
     message: String,
     path: Path,
     offset: Option<usize>,
+    /// The line and column, in JSON text.
+    line: Option<(usize, usize)>,
     likely_dialect: Option<Dialect>,
     source: Option<Source>,
 }
@@ -90,10 +95,14 @@ struct Details<K> {
 impl<K> fmt::Display for Details<K> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&self.message)?;
-        match (self.path.is_empty(), self.offset) {
-            (false, Some(offset)) => write!(f, " (at {}, byte {offset})", self.path)?,
+        let position = match (self.line, self.offset) {
+            (Some((line, column)), _) => Some(format!("line {line}, column {column}")),
+            (None, offset) => offset.map(|offset| format!("byte {offset}")),
+        };
+        match (self.path.is_empty(), position) {
+            (false, Some(position)) => write!(f, " (at {}, {position})", self.path)?,
             (false, None) => write!(f, " (at {})", self.path)?,
-            (true, Some(offset)) => write!(f, " (at byte {offset})")?,
+            (true, Some(position)) => write!(f, " (at {position})")?,
             (true, None) => {}
         }
         if let Some(dialect) = self.likely_dialect {
@@ -124,6 +133,7 @@ macro_rules! error_type {
                     message: message.into(),
                     path: Path::default(),
                     offset: None,
+                    line: None,
                     likely_dialect: None,
                     source: None,
                 }))
@@ -177,6 +187,16 @@ impl DecodeError {
         self.0.offset
     }
 
+    /// The line of JSON text where the fault is, counted from 1. `None` for an Argo message.
+    pub fn line(&self) -> Option<usize> {
+        self.0.line.map(|(line, _)| line)
+    }
+
+    /// The column in that [line](Self::line), in characters and counted from 1.
+    pub fn column(&self) -> Option<usize> {
+        self.0.line.map(|(_, column)| column)
+    }
+
     /// The dialect that commonly writes this message's header, if that is not the one it was
     /// read in.
     pub fn likely_dialect(&self) -> Option<Dialect> {
@@ -185,6 +205,12 @@ impl DecodeError {
 
     pub(crate) fn at(mut self, offset: usize) -> Self {
         self.0.offset = Some(offset);
+        self
+    }
+
+    #[cfg(feature = "json")]
+    pub(crate) fn on_line(mut self, line_and_column: (usize, usize)) -> Self {
+        self.0.line = Some(line_and_column);
         self
     }
 
@@ -205,10 +231,7 @@ impl DecodeError {
     }
 
     pub(crate) fn memory_limit(limit: usize) -> Self {
-        let message = format!(
-            "the message expands beyond the memory limit of {limit} bytes (max_memory_bytes)"
-        );
-        Self::new(DecodeErrorKind::MemoryLimit, message)
+        Self::new(DecodeErrorKind::MemoryLimit, over_memory_limit(limit))
     }
 
     /// For a self-describing message whose value does not fit the wire schema.
@@ -238,6 +261,15 @@ pub(crate) fn too_deep(limit: usize) -> String {
 
 pub(crate) fn beyond_32_bits(value: i64) -> String {
     format!("{value} is beyond the 32 bits of an Int")
+}
+
+/// [`beyond_32_bits`] for a reader, who can do something about it.
+pub(crate) fn needs_wider_int(value: i64) -> String {
+    format!("the generator's option `scalar(Int = i64)` is needed, since {}", beyond_32_bits(value))
+}
+
+pub(crate) fn over_memory_limit(limit: usize) -> String {
+    format!("the message expands beyond the memory limit of {limit} bytes (max_memory_bytes)")
 }
 
 pub(crate) fn not_finite(value: f64) -> String {

@@ -1,5 +1,6 @@
 //! The errors that a GraphQL server reports inside a response.
 
+use std::collections::BTreeSet;
 use std::fmt;
 
 use serde::{Serialize, Serializer};
@@ -7,6 +8,7 @@ use serde::{Serialize, Serializer};
 use crate::model::path::Path;
 use crate::model::text::Str;
 use crate::model::value::{Map, Value};
+use crate::model::view::{Tree, integer};
 
 /// One entry of a response's `errors`.
 ///
@@ -22,7 +24,7 @@ use crate::model::value::{Map, Value};
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct GraphqlError {
-    /// What went wrong, for a developer.
+    /// What went wrong, for a developer. Empty if the server gave no message.
     pub message: Str,
     /// The places in the document that the error is about.
     pub locations: Option<Vec<Location>>,
@@ -30,7 +32,7 @@ pub struct GraphqlError {
     pub path: Option<Path>,
     /// Whatever the server adds under `extensions`.
     pub extensions: Option<Map>,
-    /// Every other key, and any of the three above whose value is not in GraphQL's form.
+    /// Every other key, and any of the four above whose value is not in GraphQL's form.
     pub other: Map,
 }
 
@@ -81,27 +83,79 @@ impl GraphqlError {
         self.extensions.as_ref()?.get(key)
     }
 
-    pub(crate) fn from_value(value: Value) -> Result<Self, &'static str> {
-        let Value::Object(mut other) = value else {
-            return Err("a GraphQL error must be an object");
+    /// Reads the value of a response's `errors`, in whatever form a server gives it.
+    pub(crate) fn list_from(errors: Value) -> Vec<Self> {
+        match errors {
+            Value::List(errors) => errors.into_iter().map(Self::from_value).collect(),
+            Value::Null | Value::Bool(false) => Vec::new(),
+            Value::Object(map) if map.is_empty() => Vec::new(),
+            Value::String(text) if text.is_empty() => Vec::new(),
+            one => vec![Self::from_value(one)],
+        }
+    }
+
+    /// Reads an error. What is not in GraphQL's form stays in `other`.
+    pub(crate) fn from_value(value: Value) -> Self {
+        let mut other = match value {
+            Value::Object(map) => map,
+            Value::String(message) => return Self::new(message),
+            Value::Null => Map::new(),
+            value => Map::holding(value),
         };
-        let Some(Value::String(message)) = other.remove("message") else {
-            return Err("a GraphQL error must have a `message` that is a string");
-        };
-        let locations = take_if_well_formed(&mut other, "locations", |value| {
-            value.as_list()?.iter().map(Location::from_value).collect()
+        let message = take_if_well_formed(&mut other, "message", |value| match value {
+            Value::String(message) => Some(message.clone()),
+            value => value.is_null().then(Str::new),
         });
+        let locations = take_if_well_formed(&mut other, "locations", Location::well_formed)
+            .or_else(|| Location::salvaged(other.get("locations")?));
         let path = take_if_well_formed(&mut other, "path", Path::from_value);
         let extensions =
             take_if_well_formed(&mut other, "extensions", |value| value.as_object().cloned());
-        Ok(Self { message, locations, path, extensions, other })
+        Self { message: message.unwrap_or_default(), locations, path, extensions, other }
+    }
+
+    /// The extensions, with the keys of `other` moved in, for a form of error that has no room for
+    /// them. A key that is already there gets `_` at its end.
+    pub(crate) fn extensions_with_other_keys(&self) -> Option<Map> {
+        let mut extensions = self.extensions.clone();
+        if self.other.is_empty() {
+            return extensions;
+        }
+        let Map(entries) = extensions.get_or_insert_default();
+        let mut taken: BTreeSet<_> = entries.iter().map(|(key, _)| key.clone()).collect();
+        for (key, value) in &self.other {
+            let mut key = key.clone();
+            while !taken.insert(key.clone()) {
+                key = format!("{key}_").into();
+            }
+            entries.push((key, value.clone()));
+        }
+        extensions
+    }
+
+    /// The same error with only GraphQL's four keys.
+    pub(crate) fn in_standard_form(&self) -> Self {
+        Self { extensions: self.extensions_with_other_keys(), other: Map::new(), ..self.clone() }
     }
 
     pub(crate) fn to_value(&self) -> Value {
         let locations = |list: &Vec<Location>| list.iter().map(|place| place.to_value()).collect();
+        // Locations that were salvaged are written as they came, from `other`.
+        let is_salvaged = |list: &&Vec<Location>| {
+            let raw =
+                self.other.get("locations").filter(|raw| Location::well_formed(raw).is_none());
+            raw.and_then(Location::salvaged).as_ref() == Some(list)
+        };
         let standard = [
             ("message", Some(self.message.clone().into())),
-            ("locations", self.locations.as_ref().map(locations).map(Value::List)),
+            (
+                "locations",
+                self.locations
+                    .as_ref()
+                    .filter(|list| !is_salvaged(list))
+                    .map(locations)
+                    .map(Value::List),
+            ),
             ("path", self.path.as_ref().map(Path::to_value)),
             ("extensions", self.extensions.clone().map(Value::Object)),
         ];
@@ -125,10 +179,25 @@ fn take_if_well_formed<T>(
 }
 
 impl Location {
-    fn from_value(value: &Value) -> Option<Self> {
-        let map = value.as_object().filter(|map| map.len() == 2)?;
-        let number = |key| u32::try_from(map.get(key)?.as_i64()?).ok();
-        Some(Self { line: number("line")?, column: number("column")? })
+    fn well_formed(list: &Value) -> Option<Vec<Self>> {
+        let location = |value: &Value| {
+            let map = value.as_object().filter(|map| map.len() == 2)?;
+            let number = |key| u32::try_from(map.get(key)?.as_i64()?).ok();
+            Some(Self { line: number("line")?, column: number("column")? })
+        };
+        list.as_list()?.iter().map(location).collect()
+    }
+
+    /// Whatever has a line and a column, in a value that is not a well-formed list of locations.
+    fn salvaged(list: &Value) -> Option<Vec<Self>> {
+        let location = |value: &Value| {
+            let number =
+                |key| u32::try_from(integer(&value.get(key)?.view().unquoted()).ok()?).ok();
+            Some(Self { line: number("line")?, column: number("column")? })
+        };
+        let items = list.as_list().unwrap_or(std::slice::from_ref(list));
+        Some(items.iter().filter_map(location).collect::<Vec<_>>())
+            .filter(|found| !found.is_empty())
     }
 
     fn to_value(self) -> Value {

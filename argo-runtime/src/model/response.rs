@@ -117,6 +117,16 @@ impl fmt::Display for ResponseErrors {
 
 impl std::error::Error for ResponseErrors {}
 
+/// Reads the value of a response's `extensions`, in whatever form a server gives it.
+pub(crate) fn extensions_from(value: Value) -> Map {
+    match value {
+        Value::Object(map) => map,
+        // PHP writes an empty map as a list.
+        _ if value.is_null() || value.as_list().is_some_and(<[Value]>::is_empty) => Map::new(),
+        _ => Map::holding(value),
+    }
+}
+
 pub(crate) const NOT_A_RESPONSE: &str = "a GraphQL response must have `data` or `errors`";
 
 impl<D: Serialize> Serialize for Response<D> {

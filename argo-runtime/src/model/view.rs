@@ -3,17 +3,18 @@
 use std::borrow::Cow;
 
 use crate::model::bytes;
-use crate::model::error::{EncodeError, beyond_64_bits};
-use crate::model::value::{Map, Value};
+use crate::model::error::{EncodeError, EncodeErrorKind, beyond_64_bits};
+use crate::model::value::{Decimal, Map, Value};
 
+#[derive(Clone, Copy)]
 pub enum View<'a> {
     Null,
     Bool(bool),
     Int(i64),
     UInt(u64),
     Float(f64),
-    /// An integer of JSON text that is beyond 64 bits, rounded.
-    Huge(f64),
+    /// A JSON number that is not an integer of 64 bits, as it is written.
+    Number(&'a str),
     String(&'a str),
     Bytes(&'a [u8]),
     List(usize),
@@ -27,7 +28,8 @@ impl View<'_> {
             Self::Bool(value) => value.to_string(),
             Self::Int(value) => format!("the number {value}"),
             Self::UInt(value) => format!("the number {value}"),
-            Self::Float(value) | Self::Huge(value) => format!("the number {value:?}"),
+            Self::Float(value) => format!("the number {value:?}"),
+            Self::Number(text) => format!("the number {}", abridged(text)),
             Self::String(_) => "a string".into(),
             Self::Bytes(_) => "a byte string".into(),
             Self::List(_) => "a list".into(),
@@ -36,15 +38,28 @@ impl View<'_> {
     }
 
     /// The value, which must not be a list or an object.
-    pub(crate) fn to_scalar(&self) -> Value {
-        match *self {
+    pub(crate) fn to_scalar(self) -> Value {
+        match self {
             Self::Null | Self::List(_) | Self::Object(_) => Value::Null,
             Self::Bool(value) => value.into(),
             Self::Int(value) => value.into(),
             Self::UInt(value) => value.into(),
-            Self::Float(value) | Self::Huge(value) => value.into(),
+            Self::Float(value) => value.into(),
+            Self::Number(text) => Value::Decimal(Decimal::new(text)),
             Self::String(text) => text.into(),
             Self::Bytes(bytes) => Value::Bytes(bytes.into()),
+        }
+    }
+
+    /// The number that a string spells, for a scalar that servers write both ways. Any other value
+    /// stays as it is.
+    pub(crate) fn unquoted(self) -> Self {
+        let Self::String(text) = self else { return self };
+        let is_number = text.ends_with(|c: char| c.is_ascii_digit()) && text.parse::<f64>().is_ok();
+        match text.parse() {
+            Ok(value) => Self::Int(value),
+            Err(_) if is_number => Self::Number(text),
+            Err(_) => self,
         }
     }
 
@@ -85,6 +100,7 @@ impl<'a> Tree<'a> for &'a Value {
             Value::Bytes(bytes) => View::Bytes(bytes),
             Value::List(items) => View::List(items.len()),
             Value::Object(map) => View::Object(map.len()),
+            Value::Decimal(number) => View::Number(number.as_str()),
         }
     }
 
@@ -114,14 +130,23 @@ pub(crate) fn integer(view: &View<'_>) -> Result<i64, EncodeError> {
             Ok(value as i64)
         }
         View::UInt(value) => Err(beyond_64_bits(value)),
-        View::Huge(value) => Err(beyond_64_bits(value)),
+        View::Number(text) if is_long_integer(text) => Err(beyond_64_bits(abridged(text))),
+        View::Number(_) => integer(&View::Float(float(view)?)),
         _ => Err(view.is_not("an integer")),
     }
 }
 
 pub(crate) fn float(view: &View<'_>) -> Result<f64, EncodeError> {
     match *view {
-        View::Float(value) | View::Huge(value) => Ok(value),
+        View::Float(value) => Ok(value),
+        View::Number(text) => {
+            text.parse().ok().filter(|value: &f64| value.is_finite()).ok_or_else(|| {
+                EncodeError::new(
+                    EncodeErrorKind::OutOfRange,
+                    format!("{} is beyond the range of a Float", abridged(text)),
+                )
+            })
+        }
         View::Int(value) => Ok(value as f64),
         View::UInt(value) => Ok(value as f64),
         _ => Err(view.is_not("a number")),
@@ -136,4 +161,26 @@ pub(crate) fn byte_string<'t>(view: &View<'t>) -> Result<Cow<'t, [u8]>, EncodeEr
         }
         _ => Err(view.is_not("bytes in base64")),
     }
+}
+
+/// Whether the text of a [`View::Number`] has neither a fraction nor an exponent. `-0` does not count.
+pub(crate) fn is_long_integer(text: &str) -> bool {
+    text.len() > 2 && !text.contains(['.', 'e', 'E'])
+}
+
+/// Why a self-describing value cannot hold a [`View::Number`].
+pub(crate) fn would_change(text: &str) -> EncodeError {
+    if is_long_integer(text) {
+        return beyond_64_bits(abridged(text));
+    }
+    let message =
+        format!("{} would change in Argo, whose nearest float is another number", abridged(text));
+    EncodeError::new(EncodeErrorKind::OutOfRange, message)
+}
+
+/// A number's text, which is ASCII, cut to a length that suits an error.
+fn abridged(text: &str) -> Cow<'_, str> {
+    text.get(..64)
+        .filter(|_| text.len() > 64)
+        .map_or(text.into(), |start| format!("{start}...").into())
 }

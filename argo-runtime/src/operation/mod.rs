@@ -11,6 +11,8 @@ use serde::de::DeserializeOwned;
 use crate::dynamic::{self, decode};
 use crate::format::options::{DecodeOptions, EncodeOptions};
 use crate::format::schema::WireSchema;
+#[cfg(feature = "json")]
+use crate::json::decode::Reading;
 use crate::model::error::{DecodeError, EncodeError};
 use crate::model::response::Response;
 use crate::operation::request::Request;
@@ -66,6 +68,10 @@ pub trait Operation: Sized + 'static {
     /// The SHA-256 of [`Self::DOCUMENT`] in lower-case hex, for persisted queries.
     const DOCUMENT_SHA256: &'static str;
 
+    /// The scalars that read from a JSON number and from a string alike.
+    #[doc(hidden)]
+    const LENIENT_SCALARS: &'static [&'static str] = &[];
+
     /// The wire schema of the operation's responses.
     fn wire_schema() -> &'static WireSchema;
 
@@ -109,6 +115,43 @@ pub trait Operation: Sized + 'static {
         options: &DecodeOptions,
     ) -> Result<Response<Self::Data>, DecodeError> {
         decode::from_stream(&mut stream, Self::wire_schema(), options, Self::read_data)
+    }
+
+    /// Reads a response in JSON, within the default limits. It gives what serde_json would, several
+    /// times as fast.
+    ///
+    /// ```
+    /// use argo_runtime::Operation;
+    ///
+    /// argo_macros::argo_query!(schema_source = "type Query { berths: Int! }", source = "query Berths { berths }");
+    ///
+    /// let response = Berths::decode_json(br#"{"data": {"berths": 24}}"#)?;
+    /// assert_eq!(response.into_result()?.berths, 24);
+    ///
+    /// let error = Berths::decode_json(br#"{"data": {"berths": true}}"#).unwrap_err();
+    /// assert_eq!(error.to_string(), "expected an integer, found true (at data.berths, line 1, column 21)");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the text is not JSON, is not a response to this operation, or is over a limit.
+    #[cfg(feature = "json")]
+    fn decode_json(json: &[u8]) -> Result<Response<Self::Data>, DecodeError> {
+        Self::decode_json_with(json, &DecodeOptions::new())
+    }
+
+    /// Reads a response in JSON, within the limits of `options`.
+    ///
+    /// # Errors
+    /// As [`Self::decode_json`].
+    #[cfg(feature = "json")]
+    fn decode_json_with(
+        json: &[u8],
+        options: &DecodeOptions,
+    ) -> Result<Response<Self::Data>, DecodeError> {
+        let layout = &Self::wire_schema().layout;
+        let reading = Reading { layout, lenient_scalars: Self::LENIENT_SCALARS, options };
+        crate::json::decode::decode(json, &reading, Self::read_data)
     }
 
     /// Encodes a response in the reference dialect and the default modes.

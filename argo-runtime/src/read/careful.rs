@@ -211,6 +211,6 @@ impl<'a> Reader<'a> {
 
     #[cold]
     pub(super) fn int_out_of_range(&mut self, value: i64) -> Failed {
-        self.fail(DecodeErrorKind::OutOfRange, error::beyond_32_bits(value))
+        self.fail(DecodeErrorKind::OutOfRange, error::needs_wider_int(value))
     }
 }

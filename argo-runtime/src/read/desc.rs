@@ -6,6 +6,8 @@ use crate::format::node::Block;
 use crate::model::error::{self, DecodeErrorKind};
 use crate::model::text::Str;
 use crate::model::value::{Map, Value};
+#[cfg(feature = "json")]
+use crate::model::view::View;
 use crate::read::account::Meaning;
 
 impl Reader<'_> {
@@ -32,6 +34,11 @@ impl Reader<'_> {
             marker::BYTES => "bytes",
             marker::INT => "integer",
             marker::FLOAT => "float",
+            #[cfg(feature = "json")]
+            marker::DIGITS if self.is_from_json => {
+                let digits = self.raw_string(Block::STRING)?;
+                return Ok(digits.parse().map_or(View::Number(&digits), View::UInt).to_scalar());
+            }
             _ => return Err(self.bad_label("a type marker", label)),
         };
         self.note(|| Meaning::Type(name))?;
@@ -45,7 +52,7 @@ impl Reader<'_> {
             marker::LIST => Value::List(self.raw_list(|reader| reader.desc_at(depth + 1))?),
             marker::STRING => self.raw_string(Block::STRING)?.into(),
             marker::BYTES => self.raw_bytes(Block::BYTES)?.into(),
-            marker::INT => self.raw_varint(Block::INT)?.into(),
+            marker::INT => self.raw_whole_number()?,
             _ => self.raw_float(Block::FLOAT)?.into(),
         })
     }

@@ -68,7 +68,7 @@ impl<'a> Reader<'a> {
         } else {
             Value::Object(self.error_record(base, node)?)
         };
-        GraphqlError::from_value(value).map_err(|message| self.mismatch(message))
+        Ok(GraphqlError::from_value(value))
     }
 
     fn error_record(&mut self, base: &[PathSegment], node: &Node) -> Read<Map> {

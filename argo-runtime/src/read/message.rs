@@ -28,10 +28,10 @@ pub(crate) struct Target<'a> {
 }
 
 #[inline]
-pub(crate) fn gather<D>(
+pub(crate) fn gather<D, E>(
     read_data: ReadData<D>,
-    decode: impl FnOnce(&mut Target<'_>) -> Result<(), DecodeError>,
-) -> Result<Response<D>, DecodeError> {
+    decode: impl FnOnce(&mut Target<'_>) -> Result<(), E>,
+) -> Result<Response<D>, E> {
     let mut response = Response::default();
     let Response { data, errors, extensions } = &mut response;
     let data = &mut |reader: &mut Reader<'_>| {
@@ -64,6 +64,21 @@ pub(crate) fn read_quickly(
         return reader.find_core(start).is_ok() && reader.response(target).is_ok();
     }
     false
+}
+
+/// [`read_quickly`] for the message that the client has just made of JSON, with no backreferences.
+#[cfg(feature = "json")]
+pub(crate) fn read_transcoded(
+    target: &mut Target<'_>,
+    message: &[u8],
+    layout: &Layout,
+    options: &DecodeOptions,
+) -> bool {
+    let options = options.clone().dialect(Dialect::Reference);
+    let mut reader = Reader::new(message, Modes::DEFAULT, layout, &options);
+    let has_core = reader.find_core(1).is_ok();
+    (reader.has_no_backreference, reader.is_from_json) = (true, true);
+    has_core && layout.depth <= options.max_depth && reader.response(target).is_ok()
 }
 
 pub(crate) fn header_within_limit(

@@ -57,6 +57,8 @@ pub struct Reader<'a> {
     pub(crate) modes: Modes,
     /// The core is known to hold no backreference, so nothing need be remembered.
     pub(super) has_no_backreference: bool,
+    #[cfg(feature = "json")]
+    pub(super) is_from_json: bool,
     pub(super) error: Option<DecodeError>,
 }
 
@@ -87,6 +89,8 @@ impl<'a> Reader<'a> {
             options,
             modes,
             has_no_backreference: false,
+            #[cfg(feature = "json")]
+            is_from_json: false,
             error: None,
         }
     }
@@ -247,7 +251,7 @@ impl<'a> Reader<'a> {
         // The conversion may copy a string that costs the message one byte.
         self.spend(size_of_val(wire))?;
         T::from_wire(wire).map_err(|source| {
-            let context = format!("cannot convert the value to `{}`", std::any::type_name::<T>());
+            let context = format!("cannot convert the value to `{}`", T::rust_name());
             self.fail_with(DecodeError::caused_by(DecodeErrorKind::InvalidScalar, &context, source))
         })
     }
@@ -272,8 +276,9 @@ impl<'a> Reader<'a> {
         self.long(block).and_then(|value| self.convert(&value))
     }
 
+    /// The mapped type decides the range, since some servers have an `Int` of 64 bits.
     pub fn int_as<T: Scalar<i64>>(&mut self, block: Block) -> Read<T> {
-        self.int(block).and_then(|value| self.convert(&i64::from(value)))
+        self.long_as(block)
     }
 
     pub fn float_as<T: Scalar<f64>>(&mut self, block: Block) -> Read<T> {

@@ -5,7 +5,9 @@ use std::ops::Range;
 
 use super::block::{BlockReader, Strings};
 use super::{Failed, Read, Reader};
-use crate::format::label::{self, BadVarint, FIRST_BACKREFERENCE, MAX_VARINT_LEN};
+use crate::format::label::{
+    self, BadVarint, FIRST_BACKREFERENCE, MAX_VARINT_LEN, MAX_WIDE_VARINT_LEN,
+};
 use crate::format::modes::Modes;
 use crate::format::node::Block;
 use crate::model::bytes::Bytes;
@@ -245,6 +247,27 @@ impl<'a> Reader<'a> {
         };
         self.log_data(range);
         self.note(|| Meaning::Value(value.into()))?;
+        Ok(value)
+    }
+
+    /// A self-describing integer, which argo-js lets be as wide as any whole float.
+    pub(super) fn raw_whole_number(&mut self) -> Read<Value> {
+        if self.careful.is_none()
+            && let Some(value) = self.block(Block::INT).varint()
+        {
+            return Ok(value.into());
+        }
+        let start = if self.is_inline() { self.offset() } else { self.open(Block::INT, false)?.1 };
+        let mut bytes = Vec::new();
+        while bytes.len() < MAX_WIDE_VARINT_LEN && bytes.last().is_none_or(|byte| *byte >= 0x80) {
+            bytes.extend_from_slice(&self.data(Block::INT, 1)?);
+        }
+        let value = label::read(&bytes).ok().map(|(value, _)| Value::Int(value));
+        let Some(value) = value.or_else(|| label::read_wide(&bytes).map(Value::Float)) else {
+            self.mark(start);
+            return Err(self.fail_with(bad_varint(&BadVarint::OverLong, "")));
+        };
+        self.note(|| Meaning::Value(value.clone()))?;
         Ok(value)
     }
 

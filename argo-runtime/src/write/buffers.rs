@@ -21,6 +21,8 @@ pub(super) struct Buffers {
     /// The indices of the blocks in use, in the order of their first values.
     pub order: Vec<usize>,
     pub hasher: SeedableRandomState,
+    #[cfg(feature = "json")]
+    pub transcoding: super::transcoding::Transcoding,
 }
 
 #[derive(Default)]
@@ -39,12 +41,23 @@ impl Buffers {
             let seed = RandomState::new().hash_one(0);
             let hasher =
                 SeedableRandomState::with_seed(seed, foldhash::SharedSeed::global_random());
-            Box::new(Self { core: Vec::new(), blocks: Vec::new(), order: Vec::new(), hasher })
+            Box::new(Self {
+                core: Vec::new(),
+                blocks: Vec::new(),
+                order: Vec::new(),
+                hasher,
+                #[cfg(feature = "json")]
+                transcoding: Default::default(),
+            })
         })
     }
 
     pub fn put_back(mut self: Box<Self>) {
         let mut kept = self.core.capacity() + size_of_val(self.blocks.as_slice());
+        #[cfg(feature = "json")]
+        {
+            kept += self.transcoding.clear();
+        }
         self.core.clear();
         self.order.clear();
         for block in &mut self.blocks {
@@ -139,6 +152,18 @@ impl Seen {
         for (number, seen) in (0..).zip(&self.by_number) {
             self.numbers.insert_unique(spread(seen.hash), number, |_| 0);
         }
+    }
+
+    #[cfg(feature = "json")]
+    pub fn len(&self) -> usize {
+        self.by_number.len()
+    }
+
+    /// Forgets all but the first `len` values.
+    #[cfg(feature = "json")]
+    pub fn truncate(&mut self, len: usize) {
+        self.by_number.truncate(len);
+        self.numbers.retain(|number| (*number as usize) < len);
     }
 
     fn allocation_size(&self) -> usize {

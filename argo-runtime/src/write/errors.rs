@@ -1,5 +1,7 @@
 //! GraphQL errors, in the `errors` list or in place of the nulls that they explain.
 
+use std::borrow::Cow;
+
 use super::Writer;
 use crate::format::label::{ABSENT, ERROR, NULL, PRESENT};
 use crate::format::modes::Modes;
@@ -9,7 +11,6 @@ use crate::model::dialect::Dialect;
 use crate::model::error::EncodeError;
 use crate::model::graphql_error::GraphqlError;
 use crate::model::path::PathSegment;
-use crate::model::text::Str;
 use crate::model::value::Value;
 
 /// The errors that may yet be written inline.
@@ -46,6 +47,15 @@ impl<'a> InlineErrors<'a> {
     }
 }
 
+/// The error as a self-describing value holds it. erlang-argo refuses a whole message if one has
+/// any key but GraphQL's four, or one of those in another form.
+pub(crate) fn described(error: &GraphqlError, dialect: Dialect) -> Cow<'_, GraphqlError> {
+    match dialect {
+        Dialect::Erlang if !error.other.is_empty() => Cow::Owned(error.in_standard_form()),
+        _ => Cow::Borrowed(error),
+    }
+}
+
 impl Writer<'_> {
     #[cold]
     pub(super) fn null_or_errors(&mut self) {
@@ -72,7 +82,7 @@ impl Writer<'_> {
         self.label(errors.len() as i64);
         for &(index, error) in errors {
             let written = if self.options.modes.contains(Modes::SELF_DESCRIBING_ERRORS) {
-                self.desc(&error.to_value())
+                self.desc(&described(error, self.options.dialect).to_value())
             } else {
                 self.error_record(error, known_steps)
             };
@@ -102,15 +112,7 @@ impl Writer<'_> {
             self.raw_varint(Block::INT, step);
         }
 
-        let mut extensions = error.extensions.clone();
-        for (key, value) in &error.other {
-            let extensions = extensions.get_or_insert_default();
-            let mut key = key.clone();
-            while extensions.contains_key(&key) {
-                key = Str::from(format!("{key}_"));
-            }
-            extensions.insert(key, value.clone());
-        }
+        let mut extensions = error.extensions_with_other_keys();
         if let (Some(path), None) = (&error.path, steps) {
             // Last, so that the reader takes this one and not the server's own of the same name.
             extensions.get_or_insert_default().0.push((UNFIT_PATH_KEY.into(), path.to_value()));

@@ -102,7 +102,7 @@ pub(crate) fn assemble(
     result
 }
 
-fn write_header(out: &mut Vec<u8>, options: &EncodeOptions) {
+pub(super) fn write_header(out: &mut Vec<u8>, options: &EncodeOptions) {
     Header::write(out, options.dialect, options.modes, &options.user_flags);
 }
 
@@ -130,10 +130,17 @@ impl Writer<'_> {
     fn root(&mut self, message: &Message<'_>) -> Result<(), EncodeError> {
         (message.data)(self);
         self.tracker = None;
+        self.after_data(message.errors, message.extensions)
+    }
 
+    /// Writes the rest of the root record.
+    pub(crate) fn after_data(
+        &mut self,
+        errors: &[GraphqlError],
+        extensions: &Map,
+    ) -> Result<(), EncodeError> {
         let written = self.inline_errors.take().map(|errors| errors.written).unwrap_or_default();
-        let errors: Vec<_> = message
-            .errors
+        let errors: Vec<_> = errors
             .iter()
             .enumerate()
             .filter(|(index, _)| written.get(*index) != Some(&true))
@@ -144,9 +151,9 @@ impl Writer<'_> {
             self.error_list(&errors, 0)?;
         }
 
-        if !message.extensions.is_empty() {
+        if !extensions.is_empty() {
             self.label(PRESENT);
-            self.desc(&Value::Object(message.extensions.clone()))
+            self.desc(&Value::Object(extensions.clone()))
                 .map_err(|error| error.within("extensions"))?;
         } else if self.options.dialect == Dialect::Erlang {
             self.label(ABSENT);

@@ -5,8 +5,10 @@
 
 mod buffers;
 mod desc;
-mod errors;
+pub(crate) mod errors;
 pub(crate) mod message;
+#[cfg(feature = "json")]
+pub(crate) mod transcoding;
 mod writer;
 
 pub use writer::Writer;

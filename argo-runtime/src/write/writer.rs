@@ -88,7 +88,7 @@ impl<'a> Writer<'a> {
     }
 
     #[inline]
-    pub(super) fn label(&mut self, label: i64) {
+    pub(crate) fn label(&mut self, label: i64) {
         label::write(&mut self.buffers.core, label);
     }
 
@@ -159,13 +159,13 @@ impl<'a> Writer<'a> {
         None
     }
 
-    pub(super) fn raw_string(&mut self, block: Block, value: &str) {
-        self.raw_string_or_number(block, value);
+    pub(crate) fn raw_string(&mut self, block: Block, value: &str) {
+        self.raw_string_or_number(block, value.as_bytes());
     }
 
     #[inline]
-    fn raw_string_or_number(&mut self, block: Block, value: &str) -> Option<u32> {
-        let number = self.labeled(block, value.as_bytes());
+    pub(super) fn raw_string_or_number(&mut self, block: Block, value: &[u8]) -> Option<u32> {
+        let number = self.labeled(block, value);
         if number.is_none() && self.terminate_strings {
             self.data(block).push(0);
         }
@@ -177,7 +177,7 @@ impl<'a> Writer<'a> {
     }
 
     #[inline]
-    pub(super) fn raw_varint(&mut self, block: Block, value: i64) {
+    pub(crate) fn raw_varint(&mut self, block: Block, value: i64) {
         label::write(self.data(block), value);
     }
 
@@ -217,7 +217,7 @@ impl<'a> Writer<'a> {
                 self.label(FIRST_BACKREFERENCE - i64::from(number));
             }
             _ => {
-                if let Some(number) = self.raw_string_or_number(block, name) {
+                if let Some(number) = self.raw_string_or_number(block, name.as_bytes()) {
                     *self.buffers.blocks[block.0].seen.slot_for(name) = (address, len, number);
                 }
             }
@@ -270,8 +270,7 @@ impl<'a> Writer<'a> {
         match value.to_wire() {
             Ok(wire) => write(self, wire),
             Err(source) => {
-                let context =
-                    format!("cannot convert a `{}` to its scalar", std::any::type_name::<T>());
+                let context = format!("cannot convert a `{}` to its scalar", T::rust_name());
                 self.refuse(EncodeError::caused_by(
                     EncodeErrorKind::InvalidScalar,
                     &context,
@@ -308,14 +307,9 @@ impl<'a> Writer<'a> {
         self.convert(value, |writer, value| writer.long(block, *value));
     }
 
+    /// The mapped type decides the range, since some servers have an `Int` of 64 bits.
     pub fn int_as(&mut self, block: Block, value: &impl Scalar<i64>) {
-        self.convert(value, |writer, value| match i32::try_from(*value) {
-            Ok(value) => writer.int(block, value),
-            Err(_) => writer.refuse(EncodeError::new(
-                EncodeErrorKind::OutOfRange,
-                error::beyond_32_bits(*value),
-            )),
-        });
+        self.long_as(block, value);
     }
 
     pub fn float_as(&mut self, block: Block, value: &impl Scalar<f64>) {

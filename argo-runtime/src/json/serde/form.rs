@@ -5,14 +5,17 @@ use std::marker::PhantomData;
 
 use serde::{Serialize, Serializer, ser};
 
-use super::input::{Input, Misfit, Outcome};
+use super::input::{Input, Misfit, Outcome, Remedy, Wanted};
 use super::read::{self, FromJson};
 use crate::model::bytes::{self, Bytes};
+use crate::model::error::DecodeErrorKind;
 use crate::model::scalar::Scalar;
 use crate::model::value::Value;
 use crate::model::view::View;
 
 pub trait Form<T> {
+    const WANTED: Wanted = Wanted::Parsed;
+
     fn write<S: Serializer>(value: &T, serializer: S) -> Result<S::Ok, S::Error>;
     fn read(input: Input<'_>) -> Outcome<T>;
 }
@@ -41,6 +44,8 @@ impl<F: Form<T>, T> Serialize for Borrowed<'_, F, T> {
 }
 
 impl<T: Serialize + FromJson> Form<T> for Plain {
+    const WANTED: Wanted = T::WANTED;
+
     fn write<S: Serializer>(value: &T, serializer: S) -> Result<S::Ok, S::Error> {
         value.serialize(serializer)
     }
@@ -51,6 +56,8 @@ impl<T: Serialize + FromJson> Form<T> for Plain {
 }
 
 impl<F: Form<T>, T> Form<Option<T>> for Option<F> {
+    const WANTED: Wanted = F::WANTED;
+
     fn write<S: Serializer>(value: &Option<T>, serializer: S) -> Result<S::Ok, S::Error> {
         value.as_ref().map(Borrowed::<F, T>::new).serialize(serializer)
     }
@@ -66,7 +73,7 @@ impl<F: Form<T>, T> Form<Vec<T>> for Vec<F> {
     }
 
     fn read(input: Input<'_>) -> Outcome<Vec<T>> {
-        read::list(input, F::read)
+        read::list(input, F::WANTED, F::read)
     }
 }
 
@@ -75,8 +82,10 @@ fn not_converted<T>(error: impl fmt::Display) -> String {
 }
 
 macro_rules! via {
-    ($($wire:ty, read by $read:expr, written by $write:expr;)*) => {$(
+    ($($wire:ty, $wanted:ident, read by $read:expr, written by $write:expr;)*) => {$(
         impl<T: Scalar<$wire>> Form<T> for Via<$wire> {
+            const WANTED: Wanted = Wanted::$wanted;
+
             fn write<S: Serializer>(value: &T, serializer: S) -> Result<S::Ok, S::Error> {
                 let write: fn(&$wire, S) -> Result<S::Ok, S::Error> = $write;
                 let wire = value.to_wire().map_err(|error| ser::Error::custom(not_converted::<T>(error)))?;
@@ -85,18 +94,20 @@ macro_rules! via {
 
             fn read(input: Input<'_>) -> Outcome<T> {
                 let wire = $read(input)?;
-                T::from_wire(&wire).map_err(|error| Misfit::new(not_converted::<T>(error)))
+                T::from_wire(&wire).map_err(|error| {
+                    Misfit::of_kind(DecodeErrorKind::InvalidScalar, not_converted::<T>(error)).with_remedy(Some(Remedy::RustType))
+                })
             }
         }
     )*};
 }
 via! {
-    str, read by read::text, written by |text, serializer| serializer.serialize_str(text);
-    i64, read by i64::from_json, written by |value, serializer| serializer.serialize_i64(*value);
-    f64, read by f64::from_json, written by |value, serializer| crate::model::value::serialize_finite(*value, serializer);
-    bool, read by bool::from_json, written by |value, serializer| serializer.serialize_bool(*value);
-    [u8], read by Bytes::from_json, written by |value, serializer| serializer.serialize_str(&bytes::to_base64(value));
-    Value, read by Value::from_json, written by |value, serializer| value.serialize(serializer);
+    str, Spelled, read by read::text, written by |text, serializer| serializer.serialize_str(text);
+    i64, Parsed, read by i64::from_json, written by |value, serializer| serializer.serialize_i64(*value);
+    f64, Parsed, read by f64::from_json, written by |value, serializer| crate::model::value::serialize_finite(*value, serializer);
+    bool, Parsed, read by bool::from_json, written by |value, serializer| serializer.serialize_bool(*value);
+    [u8], Parsed, read by Bytes::from_json, written by |value, serializer| serializer.serialize_str(&bytes::to_base64(value));
+    Value, Spelled, read by Value::from_json, written by |value, serializer| value.serialize(serializer);
 }
 
 impl<T: Scalar<str>> Form<T> for Natural {
@@ -128,6 +139,8 @@ impl<T: Scalar<str>> Form<T> for Natural {
 macro_rules! natural {
     ($($target:ty => $wire:ty),*) => {$(
         impl Form<$target> for Natural {
+            const WANTED: Wanted = <Via<$wire> as Form<$target>>::WANTED;
+
             fn write<S: Serializer>(value: &$target, serializer: S) -> Result<S::Ok, S::Error> {
                 Via::<$wire>::write(value, serializer)
             }

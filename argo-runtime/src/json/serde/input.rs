@@ -1,12 +1,17 @@
-//! A value being read, with its deserializer's type erased.
+//! A value being read, with the type of its source erased.
 //!
 //! serde would compile its reading loop again for every struct of every operation, which is most
 //! of a client's rebuild. Here that loop exists once, and each type adds a few plain calls.
 
+use std::cell::Cell;
 use std::fmt;
+use std::rc::Rc;
 
-use serde::de::{self, DeserializeSeed, Deserializer};
-
+#[cfg(feature = "json")]
+use crate::format::options::DecodeOptions;
+#[cfg(feature = "json")]
+use crate::model::error::DecodeError;
+use crate::model::error::{self, DecodeErrorKind};
 use crate::model::path::{Path, PathSegment};
 use crate::model::view::View;
 
@@ -21,50 +26,166 @@ pub type Outcome<T = ()> = Result<T, Misfit>;
 /// Takes one value.
 pub type Sink<'s> = &'s mut dyn FnMut(Input<'_>) -> Outcome;
 
+/// How a type wants its value.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Wanted {
+    /// As the deserializer parses it.
+    Parsed,
+    /// From its JSON text if that can be had, since serde_json rounds numbers and refuses half of
+    /// a surrogate pair. Only for scalars, `DESC` ones included.
+    Spelled,
+}
+
 pub trait Items {
     /// Gives the next item to `sink`, or says that there is none.
-    fn next(&mut self, sink: Sink<'_>) -> Outcome<bool>;
+    fn next(&mut self, wanted: Wanted, sink: Sink<'_>) -> Outcome<bool>;
+    fn allowance(&self) -> Allowance;
 }
 
 pub trait Entries {
-    /// Shows the next key to `see`, or says that there is none. [`Self::value`] must follow.
+    /// Shows the next key to `see`, or says that there is none. Its value must be taken next.
     fn next_key(&mut self, see: &mut dyn FnMut(&str)) -> Outcome<bool>;
-    /// Gives the key's value to `sink`, or passes over it.
-    fn value(&mut self, sink: Option<Sink<'_>>) -> Outcome;
+    fn value(&mut self, wanted: Wanted, sink: Sink<'_>) -> Outcome;
+    fn pass_value(&mut self) -> Outcome;
+    fn allowance(&self) -> Allowance;
+}
+
+/// The memory that is left, and the limit; none from a deserializer, which has no limits.
+#[derive(Clone, Default)]
+pub struct Allowance(Option<Rc<(Cell<usize>, usize)>>);
+
+impl Allowance {
+    pub(crate) fn spend(&self, bytes: usize) -> Outcome {
+        let Some((left, limit)) = self.0.as_deref() else { return Ok(()) };
+        let over =
+            || Misfit::of_kind(DecodeErrorKind::MemoryLimit, error::over_memory_limit(*limit));
+        left.set(left.get().checked_sub(bytes).ok_or_else(over)?);
+        Ok(())
+    }
+}
+
+#[cfg(feature = "json")]
+#[derive(Clone)]
+pub(crate) struct Limits {
+    pub memory: Allowance,
+    pub max_depth: usize,
+}
+
+#[cfg(feature = "json")]
+impl Limits {
+    pub fn of(options: &DecodeOptions) -> Self {
+        let limit = options.max_memory_bytes;
+        Self {
+            memory: Allowance(Some(Rc::new((Cell::new(limit), limit)))),
+            max_depth: options.max_depth,
+        }
+    }
+
+    pub fn with_depth(max_depth: usize) -> Self {
+        Self { memory: Allowance(None), max_depth }
+    }
 }
 
 /// A value is not what its type takes.
-pub struct Misfit(Box<(String, Path)>);
+pub struct Misfit(Box<Details>);
+
+struct Details {
+    #[cfg_attr(not(feature = "json"), expect(dead_code))]
+    kind: DecodeErrorKind,
+    message: String,
+    path: Path,
+    remedy: Option<Remedy>,
+}
+
+/// What would let a scalar take a value.
+#[derive(Clone, Copy)]
+pub(crate) enum Remedy {
+    Codec(&'static str),
+    RustType,
+}
 
 impl Misfit {
     #[cold]
     pub(crate) fn new(message: impl Into<String>) -> Self {
-        Self(Box::new((message.into(), Path::default())))
+        Self::of_kind(DecodeErrorKind::Mismatch, message)
+    }
+
+    #[cold]
+    pub(crate) fn of_kind(kind: DecodeErrorKind, message: impl Into<String>) -> Self {
+        Self(Box::new(Details {
+            kind,
+            message: message.into(),
+            path: Path::default(),
+            remedy: None,
+        }))
     }
 
     #[cold]
     pub(crate) fn within(mut self, segment: impl Into<PathSegment>) -> Self {
-        self.0.1.0.insert(0, segment.into());
+        self.0.path.0.insert(0, segment.into());
         self
+    }
+
+    pub(crate) fn with_remedy(mut self, remedy: Option<Remedy>) -> Self {
+        self.0.remedy = remedy;
+        self
+    }
+
+    /// Says how to mend a scalar of the object whose read has just failed. Each of `scalars` is a
+    /// key of that object, the name of its scalar, and that scalar's codec.
+    #[cold]
+    pub fn explained(mut self, scalars: &[[&str; 3]]) -> Self {
+        let Details { message, path, remedy, .. } = &mut *self.0;
+        if let [PathSegment::Field(key), below @ ..] = &**path
+            && below.iter().all(|step| matches!(step, PathSegment::Index(_)))
+            && let Some([_, name, codec]) = scalars.iter().find(|[known, ..]| key == known)
+        {
+            *message += &match remedy.take() {
+                Some(Remedy::Codec(better)) => format!(
+                    "; the scalar `{name}` has the codec {codec}, so change that with the line \
+                     `extend scalar {name} @ArgoCodec(codec: {better})` or the option `codec({name} = {better})`"
+                ),
+                Some(Remedy::RustType) => format!(
+                    "; the scalar `{name}` has the codec {codec}, and the option `scalar({name} = ...)` sets its type"
+                ),
+                None => String::new(),
+            };
+        }
+        self
+    }
+
+    #[cfg(feature = "json")]
+    pub(crate) fn into_error(self) -> DecodeError {
+        DecodeError::new(self.0.kind, self.0.message).under(self.0.path.0)
     }
 }
 
 impl fmt::Display for Misfit {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (message, path) = &*self.0;
+        let Details { message, path, .. } = &*self.0;
         if path.is_empty() { f.write_str(message) } else { write!(f, "{message} (at {path})") }
     }
 }
 
 impl Input<'_> {
+    /// The scalar, or only the kind of a list or an object.
+    pub(crate) fn view(&self) -> View<'_> {
+        match self {
+            Self::Scalar(view) => *view,
+            Self::List(_) => View::List(0),
+            Self::Object(_) => View::Object(0),
+        }
+    }
+
     #[cold]
     pub(crate) fn is_not(&self, expected: &str) -> Misfit {
-        let found = match self {
-            Self::Scalar(view) => view.describe(),
-            Self::List(_) => View::List(0).describe(),
-            Self::Object(_) => View::Object(0).describe(),
-        };
-        Misfit::new(format!("expected {expected}, found {found}"))
+        Misfit::new(format!("expected {expected}, found {}", self.view().describe()))
+    }
+
+    /// [`Self::is_not`] where a scalar stands, which another codec could read.
+    #[cold]
+    pub(crate) fn is_not_scalar(&self, expected: &str) -> Misfit {
+        self.is_not(expected).with_remedy(codec_for(self.view()))
     }
 
     pub(crate) fn is_null(&self) -> bool {
@@ -72,162 +193,11 @@ impl Input<'_> {
     }
 }
 
-/// Reads one value of `deserializer` with `read`.
-pub fn deserialize<'de, D: Deserializer<'de>, T>(
-    deserializer: D,
-    read: fn(Input<'_>) -> Outcome<T>,
-) -> Result<T, D::Error> {
-    let mut value = None;
-    let sink = &mut |input: Input<'_>| read(input).map(|read| value = Some(read));
-    Pump { sink, misfit: &mut None }.deserialize(deserializer)?;
-    value.ok_or_else(|| de::Error::custom("the deserializer gave no value"))
-}
-
-/// Passes a deserializer's value to a sink.
-struct Pump<'p> {
-    sink: Sink<'p>,
-    /// The sink's own error, which the caller needs whole to add to its path.
-    misfit: &'p mut Option<Misfit>,
-}
-
-impl Pump<'_> {
-    fn give<E: de::Error>(self, input: Input<'_>) -> Result<(), E> {
-        let outcome = (self.sink)(input);
-        self.conclude(outcome, None)
-    }
-
-    fn conclude<E: de::Error>(self, outcome: Outcome, failure: Option<E>) -> Result<(), E> {
-        match (outcome, failure) {
-            (_, Some(error)) => Err(error),
-            (Err(misfit), None) => Err(E::custom(self.misfit.insert(misfit))),
-            (Ok(()), None) => Ok(()),
-        }
-    }
-}
-
-impl<'de> DeserializeSeed<'de> for Pump<'_> {
-    type Value = ();
-
-    fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<(), D::Error> {
-        deserializer.deserialize_any(self)
-    }
-}
-
-impl<'de> de::Visitor<'de> for Pump<'_> {
-    type Value = ();
-
-    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("a JSON value")
-    }
-
-    fn visit_unit<E: de::Error>(self) -> Result<(), E> {
-        self.give(Input::Scalar(View::Null))
-    }
-
-    fn visit_none<E: de::Error>(self) -> Result<(), E> {
-        self.visit_unit()
-    }
-
-    fn visit_some<D: Deserializer<'de>>(self, deserializer: D) -> Result<(), D::Error> {
-        self.deserialize(deserializer)
-    }
-
-    fn visit_bool<E: de::Error>(self, value: bool) -> Result<(), E> {
-        self.give(Input::Scalar(View::Bool(value)))
-    }
-
-    fn visit_i64<E: de::Error>(self, value: i64) -> Result<(), E> {
-        self.give(Input::Scalar(View::Int(value)))
-    }
-
-    fn visit_u64<E: de::Error>(self, value: u64) -> Result<(), E> {
-        self.give(Input::Scalar(i64::try_from(value).map_or(View::UInt(value), View::Int)))
-    }
-
-    fn visit_f64<E: de::Error>(self, value: f64) -> Result<(), E> {
-        self.give(Input::Scalar(View::Float(value)))
-    }
-
-    fn visit_str<E: de::Error>(self, text: &str) -> Result<(), E> {
-        self.give(Input::Scalar(View::String(text)))
-    }
-
-    fn visit_bytes<E: de::Error>(self, bytes: &[u8]) -> Result<(), E> {
-        self.give(Input::Scalar(View::Bytes(bytes)))
-    }
-
-    fn visit_seq<A: de::SeqAccess<'de>>(self, access: A) -> Result<(), A::Error> {
-        let mut items = Access { access, failure: None };
-        let outcome = (self.sink)(Input::List(&mut items));
-        self.conclude(outcome, items.failure)
-    }
-
-    fn visit_map<A: de::MapAccess<'de>>(self, access: A) -> Result<(), A::Error> {
-        let mut entries = Access { access, failure: None };
-        let outcome = (self.sink)(Input::Object(&mut entries));
-        self.conclude(outcome, entries.failure)
-    }
-}
-
-struct Access<A, E> {
-    access: A,
-    /// The deserializer's own error, such as one of syntax, which goes back to it unchanged.
-    failure: Option<E>,
-}
-
-impl<A, E> Access<A, E> {
-    #[cold]
-    fn blame(&mut self, error: E, misfit: Option<Misfit>) -> Misfit {
-        misfit.unwrap_or_else(|| {
-            self.failure = Some(error);
-            Misfit::new("")
-        })
-    }
-}
-
-impl<'de, E: de::Error, A: de::SeqAccess<'de, Error = E>> Items for Access<A, E> {
-    fn next(&mut self, sink: Sink<'_>) -> Outcome<bool> {
-        let mut misfit = None;
-        let found = self.access.next_element_seed(Pump { sink, misfit: &mut misfit });
-        found.map(|found| found.is_some()).map_err(|error| self.blame(error, misfit))
-    }
-}
-
-impl<'de, E: de::Error, A: de::MapAccess<'de, Error = E>> Entries for Access<A, E> {
-    fn next_key(&mut self, see: &mut dyn FnMut(&str)) -> Outcome<bool> {
-        let found = self.access.next_key_seed(Key(see));
-        found.map(|found| found.is_some()).map_err(|error| self.blame(error, None))
-    }
-
-    fn value(&mut self, sink: Option<Sink<'_>>) -> Outcome {
-        let mut misfit = None;
-        let read = match sink {
-            Some(sink) => self.access.next_value_seed(Pump { sink, misfit: &mut misfit }),
-            None => self.access.next_value::<de::IgnoredAny>().map(drop),
-        };
-        read.map_err(|error| self.blame(error, misfit))
-    }
-}
-
-struct Key<'k>(&'k mut dyn FnMut(&str));
-
-impl<'de> DeserializeSeed<'de> for Key<'_> {
-    type Value = ();
-
-    fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<(), D::Error> {
-        deserializer.deserialize_str(self)
-    }
-}
-
-impl de::Visitor<'_> for Key<'_> {
-    type Value = ();
-
-    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("a key")
-    }
-
-    fn visit_str<E>(self, key: &str) -> Result<(), E> {
-        (self.0)(key);
-        Ok(())
-    }
+/// The codec to propose for a scalar that could not read `found`.
+pub(crate) fn codec_for(found: View<'_>) -> Option<Remedy> {
+    Some(Remedy::Codec(match found {
+        View::Null => return None,
+        View::String(_) | View::UInt(_) => "String",
+        _ => "DESC",
+    }))
 }

@@ -1,14 +1,16 @@
 //! The macros that implement serde's two traits for generated types.
 
 /// `record!(Port { name: "name" as Required, depth: "depth" as Optional<Via<f64>> })`
+///
+/// After a field's form, `=> ["Date", "String"]` gives its scalar and that scalar's codec, for errors.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __json_record {
-    ($name:ident { $($field:ident: $key:literal as $how:ty),* $(,)? }) => {
+    ($name:ident { $($field:ident: $key:literal as $how:ty $(=> [$scalar:literal, $codec:literal])?),* $(,)? }) => {
         $crate::__json_impls! { $name,
             |input| {
                 $(let mut $field = Slot::<$how, _>(None, PhantomData);)*
-                read_object(input, &[$($key),*], &mut [$(&mut $field),*])?;
+                read_object(input, &[$($key),*], &[$($([$key, $scalar, $codec],)?)*], &mut [$(&mut $field),*])?;
                 Ok(Self { $($field: match $field.0 { Some(value) => value, None => not_filled() }),* })
             },
             |value, serializer| serialize_object(value, None, serializer),

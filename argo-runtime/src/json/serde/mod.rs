@@ -4,15 +4,18 @@
 //! inside lists and options; its errors have no path; and it takes most of a client's build time.
 //! These small macros and helpers stand in for it.
 
+mod empty;
 mod form;
-mod input;
+pub(crate) mod input;
+mod lenient;
 mod macros;
 mod object;
+mod pump;
 pub(crate) mod read;
 mod replay;
 mod response;
-
-pub(crate) use input::deserialize;
+#[cfg(feature = "json")]
+pub(crate) mod scanned;
 
 /// What the macros' bodies and the forms given to them can name.
 pub mod prelude {
@@ -25,11 +28,13 @@ pub mod prelude {
     pub use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
     pub use super::form::{Natural, Via};
-    pub use super::input::{Input, Outcome, deserialize};
+    pub use super::input::{Input, Outcome};
+    pub use super::lenient::Lenient;
     pub use super::object::{
         Conditional, Field, Nullable, Object, Optional, Required, Slot, not_filled, read_object,
         read_one_of, serialize_object,
     };
+    pub use super::pump::deserialize;
     pub use super::read::{FromJson, text};
     pub use super::replay::read_tagged;
     pub use crate::model::value::Value;

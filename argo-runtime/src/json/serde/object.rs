@@ -6,7 +6,7 @@ use serde::Serializer;
 use serde::ser::SerializeMap;
 
 use super::form::{Borrowed, Form, Plain};
-use super::input::{Input, Misfit, Outcome};
+use super::input::{Input, Misfit, Outcome, Wanted};
 use crate::model::maybe::Maybe;
 
 /// A generated struct, or a `@oneOf` input.
@@ -30,6 +30,8 @@ pub fn serialize_object<T: Object, S: Serializer>(
 
 /// How a field of type `T` is read and written: a `Form`, and what a missing key means.
 pub trait Field<T> {
+    const WANTED: Wanted;
+
     fn read(input: Input<'_>) -> Outcome<T>;
     fn write<M: SerializeMap>(value: &T, key: &'static str, map: &mut M) -> Result<(), M::Error>;
     fn absent() -> Option<T>;
@@ -49,6 +51,8 @@ pub struct Conditional<F = Plain>(PhantomData<F>);
 pub struct Optional<F = Plain>(PhantomData<F>);
 
 impl<F: Form<T>, T> Field<T> for Required<F> {
+    const WANTED: Wanted = F::WANTED;
+
     fn read(input: Input<'_>) -> Outcome<T> {
         F::read(input)
     }
@@ -63,6 +67,8 @@ impl<F: Form<T>, T> Field<T> for Required<F> {
 }
 
 impl<F: Form<T>, T> Field<Option<T>> for Nullable<F> {
+    const WANTED: Wanted = F::WANTED;
+
     fn read(input: Input<'_>) -> Outcome<Option<T>> {
         Option::<F>::read(input)
     }
@@ -81,6 +87,8 @@ impl<F: Form<T>, T> Field<Option<T>> for Nullable<F> {
 }
 
 impl<F: Form<T>, T> Field<Option<T>> for Conditional<F> {
+    const WANTED: Wanted = F::WANTED;
+
     fn read(input: Input<'_>) -> Outcome<Option<T>> {
         Ok(Some(F::read(input)?))
     }
@@ -99,6 +107,8 @@ impl<F: Form<T>, T> Field<Option<T>> for Conditional<F> {
 }
 
 impl<F: Form<T>, T> Field<Maybe<T>> for Optional<F> {
+    const WANTED: Wanted = F::WANTED;
+
     fn read(input: Input<'_>) -> Outcome<Maybe<T>> {
         Ok(if input.is_null() { Maybe::Null } else { Maybe::Value(F::read(input)?) })
     }
@@ -125,6 +135,7 @@ pub struct Slot<H, T>(pub Option<T>, pub PhantomData<H>);
 
 pub trait AnySlot {
     fn is_filled(&self) -> bool;
+    fn wanted(&self) -> Wanted;
     /// Fills the slot from its value, or with `None`, as a missing key does if it may.
     fn fill(&mut self, input: Option<Input<'_>>) -> Outcome;
 }
@@ -132,6 +143,10 @@ pub trait AnySlot {
 impl<H: Field<T>, T> AnySlot for Slot<H, T> {
     fn is_filled(&self) -> bool {
         self.0.is_some()
+    }
+
+    fn wanted(&self) -> Wanted {
+        H::WANTED
     }
 
     fn fill(&mut self, input: Option<Input<'_>>) -> Outcome {
@@ -143,9 +158,15 @@ impl<H: Field<T>, T> AnySlot for Slot<H, T> {
     }
 }
 
-/// Fills every slot, each from the key at its index, and passes over other keys.
-pub fn read_object(input: Input<'_>, keys: &[&str], slots: &mut [&mut dyn AnySlot]) -> Outcome {
-    read_present(input, keys, slots)?;
+/// Fills every slot, each from the key at its index, and passes over other keys. `scalars` is for
+/// [`Misfit::explained`].
+pub fn read_object(
+    input: Input<'_>,
+    keys: &[&str],
+    scalars: &[[&str; 3]],
+    slots: &mut [&mut dyn AnySlot],
+) -> Outcome {
+    read_present(input, keys, slots).map_err(|misfit| misfit.explained(scalars))?;
     for (key, slot) in keys.iter().zip(slots).filter(|(_, slot)| !slot.is_filled()) {
         slot.fill(None)?;
         if !slot.is_filled() {
@@ -171,7 +192,7 @@ pub fn read_one_of<T>(
     entries.next_key(&mut |key| found = keys.iter().position(|known| *known == key))?;
     if let Some(index) = found {
         let mut sink = |input: Input<'_>| readers[index](input).map(|read| value = Some(read));
-        entries.value(Some(&mut sink)).map_err(|misfit| misfit.within(keys[index]))?;
+        entries.value(Wanted::Parsed, &mut sink).map_err(|misfit| misfit.within(keys[index]))?;
     }
     match value {
         Some(value) if !entries.next_key(&mut |_| {})? => Ok(value),
@@ -187,14 +208,14 @@ fn read_present(input: Input<'_>, keys: &[&str], slots: &mut [&mut dyn AnySlot])
         found = (next..keys.len()).chain(0..next).find(|&index| keys[index] == key)
     })? {
         let Some(index) = found else {
-            entries.value(None)?;
+            entries.pass_value()?;
             continue;
         };
         if slots[index].is_filled() {
             return Err(Misfit::new(format!("duplicate field `{}`", keys[index])));
         }
         entries
-            .value(Some(&mut |input| slots[index].fill(Some(input))))
+            .value(slots[index].wanted(), &mut |input| slots[index].fill(Some(input)))
             .map_err(|misfit| misfit.within(keys[index]))?;
         next = index + 1;
     }

@@ -1,30 +1,41 @@
 //! Reads the runtime's own types, and the lists and options around any type.
 
-use super::input::{Entries, Input, Items, Misfit, Outcome};
+use super::input::{Entries, Input, Items, Misfit, Outcome, Sink, Wanted, codec_for};
+use super::pump::deserialize_as;
+#[cfg(feature = "json")]
+use crate::json::scan::number::exact_double;
 use crate::model::bytes::Bytes;
-use crate::model::error::{self, EncodeError};
+use crate::model::error::{self, DecodeErrorKind, EncodeError, EncodeErrorKind};
 use crate::model::text::Str;
 use crate::model::value::{Map, Value};
+#[cfg(feature = "json")]
+use crate::model::view::is_long_integer;
 use crate::model::view::{Tree, View, byte_string, float, integer};
 
 /// With its feature `arbitrary_precision`, which any crate of a program can turn on, serde_json
 /// gives some numbers as an object with this one key.
-pub(crate) const NUMBER_KEY: &str = "$serde_json::private::Number";
+const NUMBER_KEY: &str = "$serde_json::private::Number";
 
 pub trait FromJson: Sized {
+    const WANTED: Wanted = Wanted::Parsed;
+
     fn from_json(input: Input<'_>) -> Outcome<Self>;
 }
 
 /// Reads a number or bytes by the same rules as the transcoder.
-fn scalar<T>(
-    input: Input<'_>,
-    read: impl FnOnce(&View<'_>) -> Result<T, EncodeError>,
-) -> Outcome<T> {
+fn scalar<T>(input: Input<'_>, read: fn(&View<'_>) -> Result<T, EncodeError>) -> Outcome<T> {
+    let read = |view: View<'_>| {
+        read(&view).map_err(|error| {
+            let is_range = error.kind() == EncodeErrorKind::OutOfRange;
+            let kind =
+                if is_range { DecodeErrorKind::OutOfRange } else { DecodeErrorKind::Mismatch };
+            Misfit::of_kind(kind, error.to_string()).with_remedy(codec_for(view))
+        })
+    };
     match input {
-        Input::Scalar(view) => read(&view),
-        other => read(&Value::from_json(other)?.view()),
+        Input::Scalar(view) => read(view),
+        other => read(Value::from_json(other)?.view()),
     }
-    .map_err(|error| Misfit::new(error.to_string()))
 }
 
 impl FromJson for i64 {
@@ -36,7 +47,9 @@ impl FromJson for i64 {
 impl FromJson for i32 {
     fn from_json(input: Input<'_>) -> Outcome<Self> {
         let value = i64::from_json(input)?;
-        value.try_into().map_err(|_| Misfit::new(error::beyond_32_bits(value)))
+        value.try_into().map_err(|_| {
+            Misfit::of_kind(DecodeErrorKind::OutOfRange, error::needs_wider_int(value))
+        })
     }
 }
 
@@ -57,7 +70,7 @@ impl FromJson for bool {
         if let Input::Scalar(View::Bool(value)) = input {
             Ok(value)
         } else {
-            Err(input.is_not("a Boolean"))
+            Err(input.is_not_scalar("a Boolean"))
         }
     }
 }
@@ -66,56 +79,104 @@ pub fn text(input: Input<'_>) -> Outcome<&str> {
     if let Input::Scalar(View::String(text)) = input {
         Ok(text)
     } else {
-        Err(input.is_not("a string"))
+        Err(input.is_not_scalar("a string"))
     }
 }
 
 impl FromJson for Str {
+    const WANTED: Wanted = Wanted::Spelled;
+
     fn from_json(input: Input<'_>) -> Outcome<Self> {
         text(input).map(Self::from)
     }
 }
 
+/// Which numbers of JSON text become a [`Value::Decimal`].
+#[derive(Clone, Copy)]
+pub(crate) enum Numbers {
+    /// Those that a double would change.
+    Inexact,
+    /// Those, and integers beyond 64 bits, so that the writer refuses them.
+    #[cfg(feature = "json")]
+    ForArgo,
+    /// All but the integers of 64 bits, for a value that will be read again.
+    All,
+}
+
+pub(crate) fn value(input: Input<'_>, numbers: Numbers) -> Outcome<Value> {
+    Ok(match (input, numbers) {
+        #[cfg(feature = "json")]
+        (Input::Scalar(view @ View::Number(text)), Numbers::ForArgo) if is_long_integer(text) => {
+            view.to_scalar()
+        }
+        #[cfg(feature = "json")]
+        (Input::Scalar(view @ View::Number(text)), Numbers::Inexact | Numbers::ForArgo) => {
+            exact_double(text).map_or(view, View::Float).to_scalar()
+        }
+        (Input::Scalar(view), _) => view.to_scalar(),
+        (list @ Input::List(_), _) => {
+            let mut items = Vec::new();
+            let push = &mut |item: Input<'_>| value(item, numbers).map(|item| items.push(item));
+            each_item(list, Wanted::Parsed, size_of::<Value>(), push)?;
+            Value::List(items)
+        }
+        (Input::Object(entries), _) => {
+            let map = object(entries, numbers)?;
+            let number = match map.0.as_slice() {
+                [(key, Value::String(text))] if key == NUMBER_KEY => text.parse().ok(),
+                _ => None,
+            };
+            number.map_or(Value::Object(map), Value::Float)
+        }
+    })
+}
+
+fn object(entries: &mut dyn Entries, numbers: Numbers) -> Outcome<Map> {
+    std::iter::from_fn(|| next_entry(entries, numbers).transpose()).collect()
+}
+
+pub(super) fn next_entry(
+    entries: &mut dyn Entries,
+    numbers: Numbers,
+) -> Outcome<Option<(Str, Value)>> {
+    let (mut key, mut found) = (Str::new(), Value::Null);
+    if !entries.next_key(&mut |text| key = text.into())? {
+        return Ok(None);
+    }
+    entries.allowance().spend(size_of::<(Str, Value)>() + key.len())?;
+    let sink = &mut |input: Input<'_>| value(input, numbers).map(|read| found = read);
+    entries.value(Wanted::Spelled, sink).map_err(|misfit| misfit.within(key.clone()))?;
+    Ok(Some((key, found)))
+}
+
 impl FromJson for Value {
+    const WANTED: Wanted = Wanted::Spelled;
+
     fn from_json(input: Input<'_>) -> Outcome<Self> {
-        Ok(match input {
-            Input::Scalar(view) => view.to_scalar(),
-            Input::List(_) => Self::List(Vec::from_json(input)?),
-            Input::Object(_) => {
-                let map = Map::from_json(input)?;
-                let number = match map.0.as_slice() {
-                    [(key, Self::String(text))] if key == NUMBER_KEY => text.parse().ok(),
-                    _ => None,
-                };
-                number.map_or(Self::Object(map), Self::Float)
-            }
-        })
+        value(input, Numbers::Inexact)
     }
 }
 
 impl FromJson for Map {
+    const WANTED: Wanted = Wanted::Spelled;
+
     fn from_json(input: Input<'_>) -> Outcome<Self> {
         let Input::Object(entries) = input else { return Err(input.is_not("an object")) };
-        std::iter::from_fn(|| next_entry(entries).transpose()).collect()
+        object(entries, Numbers::Inexact)
     }
-}
-
-pub(super) fn next_entry(entries: &mut dyn Entries) -> Outcome<Option<(Str, Value)>> {
-    let (mut key, mut value) = (Str::new(), Value::Null);
-    if !entries.next_key(&mut |text| key = text.into())? {
-        return Ok(None);
-    }
-    entries.value(Some(&mut |input| Value::from_json(input).map(|read| value = read)))?;
-    Ok(Some((key, value)))
 }
 
 impl<T: FromJson> FromJson for Box<T> {
+    const WANTED: Wanted = T::WANTED;
+
     fn from_json(input: Input<'_>) -> Outcome<Self> {
         T::from_json(input).map(Self::new)
     }
 }
 
 impl<T: FromJson> FromJson for Option<T> {
+    const WANTED: Wanted = T::WANTED;
+
     fn from_json(input: Input<'_>) -> Outcome<Self> {
         nullable(input, T::from_json)
     }
@@ -123,7 +184,7 @@ impl<T: FromJson> FromJson for Option<T> {
 
 impl<T: FromJson> FromJson for Vec<T> {
     fn from_json(input: Input<'_>) -> Outcome<Self> {
-        list(input, T::from_json)
+        list(input, T::WANTED, T::from_json)
     }
 }
 
@@ -134,19 +195,24 @@ pub(super) fn nullable<T>(
     if input.is_null() { Ok(None) } else { Ok(Some(read(input)?)) }
 }
 
-pub(super) fn list<T>(input: Input<'_>, read: fn(Input<'_>) -> Outcome<T>) -> Outcome<Vec<T>> {
+pub(super) fn list<T>(
+    input: Input<'_>,
+    wanted: Wanted,
+    read: fn(Input<'_>) -> Outcome<T>,
+) -> Outcome<Vec<T>> {
     let mut list = Vec::new();
-    each_item(input, &mut |item| {
+    each_item(input, wanted, size_of::<T>(), &mut |item| {
         list.push(read(item)?);
         Ok(())
     })?;
     Ok(list)
 }
 
-fn each_item(input: Input<'_>, sink: super::input::Sink<'_>) -> Outcome {
+fn each_item(input: Input<'_>, wanted: Wanted, item_size: usize, sink: Sink<'_>) -> Outcome {
     let Input::List(items) = input else { return Err(input.is_not("a list")) };
-    let mut index = 0;
-    while Items::next(items, sink).map_err(|misfit| misfit.within(index))? {
+    let (allowance, mut index) = (items.allowance(), 0);
+    let pay_and_take = &mut |item: Input<'_>| allowance.spend(item_size).and_then(|()| sink(item));
+    while Items::next(items, wanted, pay_and_take).map_err(|misfit| misfit.within(index))? {
         index += 1;
     }
     Ok(())
@@ -156,7 +222,7 @@ macro_rules! deserialize_from_json {
     ($($name:ty),*) => {$(
         impl<'de> serde::Deserialize<'de> for $name {
             fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-                super::deserialize(deserializer, Self::from_json)
+                deserialize_as(deserializer, Self::WANTED, Self::from_json)
             }
         }
     )*};

@@ -5,14 +5,15 @@ use std::marker::PhantomData;
 
 use serde::{Deserialize, Deserializer, de};
 
+use super::empty::Data;
 use crate::model::graphql_error::GraphqlError;
-use crate::model::response::{NOT_A_RESPONSE, Response};
+use crate::model::response::{NOT_A_RESPONSE, Response, extensions_from};
 use crate::model::text::Str;
 use crate::model::value::{Map, Value};
 
 impl<'de> Deserialize<'de> for GraphqlError {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        Self::from_value(Value::deserialize(deserializer)?).map_err(de::Error::custom)
+        Value::deserialize(deserializer).map(Self::from_value)
     }
 }
 
@@ -32,15 +33,17 @@ impl<'de, D: Deserialize<'de>> de::Visitor<'de> for ResponseVisitor<D> {
     }
 
     fn visit_map<A: de::MapAccess<'de>>(self, mut map: A) -> Result<Response<D>, A::Error> {
-        let (mut data, mut rest) = (None, Rest::default());
+        let (mut data, mut rest) = (Data::Read(None), Rest::default());
         while rest.read_up_to_data(&mut map)? {
             data = map.next_value()?;
         }
-        Ok(Response {
-            data,
-            errors: rest.errors.unwrap_or_default(),
-            extensions: rest.extensions.unwrap_or_default(),
-        })
+        let errors = rest.errors.unwrap_or_default();
+        let data = match data {
+            Data::Read(data) => data,
+            Data::Empty(why) if errors.is_empty() => return Err(de::Error::custom(why)),
+            Data::Empty(_) => None,
+        };
+        Ok(Response { data, errors, extensions: rest.extensions.unwrap_or_default() })
     }
 }
 
@@ -61,11 +64,12 @@ impl Rest {
         while let Some(key) = map.next_key::<Str>()? {
             let is_repeated = match key.as_str() {
                 "data" => std::mem::replace(&mut self.has_data, true),
-                "errors" => self
-                    .errors
-                    .replace(map.next_value::<Option<_>>()?.unwrap_or_default())
-                    .is_some(),
-                "extensions" => self.extensions.replace(extensions(map.next_value()?)?).is_some(),
+                "errors" => {
+                    self.errors.replace(GraphqlError::list_from(map.next_value()?)).is_some()
+                }
+                "extensions" => {
+                    self.extensions.replace(extensions_from(map.next_value()?)).is_some()
+                }
                 _ => map.next_value::<de::IgnoredAny>().map(|_| false)?,
             };
             if is_repeated {
@@ -79,14 +83,5 @@ impl Rest {
         } else {
             Err(de::Error::custom(NOT_A_RESPONSE))
         }
-    }
-}
-
-fn extensions<E: de::Error>(value: Value) -> Result<Map, E> {
-    match value {
-        Value::Object(map) => Ok(map),
-        // PHP writes an empty map as a list.
-        _ if value.is_null() || value.as_list().is_some_and(<[Value]>::is_empty) => Ok(Map::new()),
-        _ => Err(E::custom("`extensions` must be an object")),
     }
 }

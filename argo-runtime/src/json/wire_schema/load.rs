@@ -4,9 +4,11 @@ use serde::{Deserialize, Deserializer, de};
 
 use crate::format::notation::plain_scalar;
 use crate::format::schema::{MAX_TYPE_DEPTH, WireField, WireSchema, WireSchemaError, WireType};
-use crate::json::tape::Tape;
+use crate::json::scan::{Scanner, Scratch};
+use crate::json::serde::input::Limits;
+use crate::json::serde::read::FromJson;
+use crate::json::serde::scanned;
 use crate::model::value::Value;
-use crate::model::view::Tree;
 
 /// A record takes three levels of JSON: itself, its `fields`, and a field.
 const MAX_JSON_DEPTH: usize = 3 * (MAX_TYPE_DEPTH + 2);
@@ -26,9 +28,16 @@ impl WireSchema {
     /// # Errors
     /// If the text is not JSON, or not a valid wire schema.
     pub fn from_json(json: impl AsRef<[u8]>) -> Result<Self, WireSchemaError> {
-        let tape = Tape::parse(json.as_ref(), MAX_JSON_DEPTH)
-            .map_err(|error| WireSchemaError::new(error.to_string()))?;
-        Self::from_value(&tape.root().to_value())
+        let bytes = json.as_ref();
+        let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes);
+        let json = Scanner::from_utf8(bytes)
+            .and_then(|json| json.check_all(MAX_JSON_DEPTH, &mut Scratch::exact()).map(|()| json))
+            .map_err(|fault| {
+                WireSchemaError::new(fault.to_encode_error(bytes, MAX_JSON_DEPTH).to_string())
+            })?;
+        let root =
+            scanned::read(json.text(), &Limits::with_depth(MAX_JSON_DEPTH), Value::from_json);
+        Self::from_value(&root.map_err(|misfit| WireSchemaError::new(misfit.to_string()))?)
     }
 
     fn from_value(root: &Value) -> Result<Self, WireSchemaError> {

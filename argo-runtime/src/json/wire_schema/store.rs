@@ -4,6 +4,52 @@ use serde::ser::SerializeMap;
 use serde::{Serialize, Serializer};
 
 use crate::format::schema::{WireField, WireSchema, WireType};
+use crate::model::dialect::Dialect;
+use crate::model::value::{Map, Value};
+
+impl WireSchema {
+    /// The JSON form of the root record that `dialect` loads. The schema itself serializes as that
+    /// of the reference dialect.
+    ///
+    /// ```
+    /// use argo_runtime::{Dialect, WireSchema};
+    ///
+    /// let schema: WireSchema = "{ data: { open: BOOLEAN }? }".parse()?;
+    /// let root = serde_json::to_value(schema.json_form(Dialect::Erlang))?;
+    /// assert_eq!(root["fields"][2]["of"]["type"], "EXTENSIONS");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn json_form(&self, dialect: Dialect) -> impl Serialize + '_ {
+        Root(self, dialect)
+    }
+}
+
+struct Root<'a>(&'a WireSchema, Dialect);
+
+impl Serialize for Root<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let Self(schema, Dialect::Erlang) = self else { return self.0.serialize(serializer) };
+        let of_type = |name: &str| Map::from_iter([("type", name)]);
+        let omittable = |name: &str, of: Map| {
+            Map::from_iter([
+                ("name", Value::from(name)),
+                ("of", of.into()),
+                ("omittable", true.into()),
+            ])
+        };
+        let mut errors = of_type("ARRAY");
+        errors.insert("of", of_type("ERROR"));
+        let data = WireField::new("data", schema.data().clone(), false);
+
+        let mut map = serializer.serialize_map(Some(2))?;
+        map.serialize_entry("type", "RECORD")?;
+        map.serialize_entry(
+            "fields",
+            &(data, omittable("errors", errors), omittable("extensions", of_type("EXTENSIONS"))),
+        )?;
+        map.end()
+    }
+}
 
 impl Serialize for WireSchema {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {

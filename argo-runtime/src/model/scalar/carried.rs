@@ -31,7 +31,7 @@ impl Carried for str {
 
     fn from_value(value: &Value) -> Result<String, ScalarError> {
         match value.view() {
-            View::String(text) => Ok(text.into()),
+            View::String(text) | View::Number(text) => Ok(text.into()),
             View::Int(number) => Ok(number.to_string()),
             View::UInt(number) => Ok(number.to_string()),
             View::Float(number) => Ok(number.to_string()),

@@ -60,6 +60,7 @@ impl<'de> Deserializer<'de> for Source {
             Value::UInt(value) => visitor.visit_u64(value),
             Value::Float(value) => visitor.visit_f64(value),
             Value::String(text) => visitor.visit_str(&text),
+            Value::Decimal(number) => visitor.visit_str(number.as_str()),
             Value::Bytes(bytes) => visitor.visit_bytes(&bytes),
             Value::List(list) => items(list).deserialize_any(visitor),
             Value::Object(map) => entries(map).deserialize_any(visitor),

@@ -30,6 +30,11 @@ impl Map {
         Self(Vec::new())
     }
 
+    /// Keeps a value that should have been an object, under the key `value`.
+    pub(crate) fn holding(value: Value) -> Self {
+        Self(vec![("value".into(), value)])
+    }
+
     /// The number of entries.
     pub fn len(&self) -> usize {
         self.0.len()

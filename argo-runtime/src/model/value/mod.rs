@@ -1,5 +1,6 @@
 //! [`Value`], for data whose shape is known only at run time.
 
+mod decimal;
 mod map;
 
 use std::ops::Index;
@@ -8,6 +9,7 @@ use serde::{Serialize, Serializer};
 
 use crate::model::bytes::Bytes;
 use crate::model::text::Str;
+pub use decimal::Decimal;
 pub use map::Map;
 
 /// Any value that Argo or JSON can hold. Objects keep the order of their keys.
@@ -44,6 +46,8 @@ pub enum Value {
     List(Vec<Value>),
     /// An object.
     Object(Map),
+    /// A number that none of the other forms can hold unchanged. JSON can hold one; Argo cannot.
+    Decimal(Decimal),
 }
 
 impl Value {
@@ -72,6 +76,7 @@ impl Value {
             Self::Int(value) => Some(value as f64),
             Self::UInt(value) => Some(value as f64),
             Self::Float(value) => Some(value),
+            Self::Decimal(ref number) => Some(number.as_f64()),
             _ => None,
         }
     }
@@ -106,6 +111,7 @@ impl Value {
         let inner = match self {
             Self::String(text) => text.len(),
             Self::Bytes(bytes) => bytes.len(),
+            Self::Decimal(number) => number.as_str().len(),
             Self::List(items) => {
                 items.iter().map(Self::unshared_size).fold(0, usize::saturating_add)
             }
@@ -181,6 +187,7 @@ impl Serialize for Value {
             Self::Bytes(bytes) => bytes.serialize(serializer),
             Self::List(items) => items.serialize(serializer),
             Self::Object(map) => map.serialize(serializer),
+            Self::Decimal(number) => number.serialize(serializer),
         }
     }
 }
@@ -195,4 +202,11 @@ pub(crate) fn serialize_finite<S: Serializer>(
     } else {
         Err(serde::ser::Error::custom(crate::model::error::not_finite(value)))
     }
+}
+
+/// Whether `E` is the error of serde_json, and so whether its raw values are understood. Other
+/// formats would take their private name for part of the data.
+#[cfg(feature = "json")]
+pub(crate) fn is_serde_json<E>() -> bool {
+    std::any::type_name::<E>() == std::any::type_name::<serde_json::Error>()
 }

@@ -1,0 +1,161 @@
+//! A JSON response, read into generated types.
+//!
+//! The text is transcoded to Argo, which the operation's own decoder reads. That settles nearly
+//! every answer. The rest, such as one whose object has a sibling type's fields, and every faulty
+//! one, go from the same scanner through the types' serde form. That form has the last word.
+
+use std::ops::Range;
+
+use serde::de::DeserializeOwned;
+
+use super::root::Root;
+use super::scan::fault::Problem;
+use super::scan::place::{path_at, position_of};
+use super::scan::{Scanner, Scratch};
+use super::serde::input::{Limits, Misfit, Outcome};
+use super::serde::read::FromJson;
+use super::serde::scanned;
+use super::to_argo::{Audience, Transcoder};
+use crate::format::label::{ABSENT_BYTE, NULL_BYTE};
+use crate::format::modes::Modes;
+use crate::format::node::Layout;
+use crate::format::options::{DecodeOptions, EncodeOptions};
+use crate::model::error::{DecodeError, DecodeErrorKind};
+use crate::model::graphql_error::GraphqlError;
+use crate::model::response::{NOT_A_RESPONSE, Response, extensions_from};
+use crate::model::value::{Map, Value};
+use crate::read::message::{ReadData, Target, gather, read_transcoded};
+use crate::write::Writer;
+use crate::write::transcoding::with_message;
+
+/// What the reading of an operation's JSON needs to know of it.
+pub(crate) struct Reading<'a> {
+    pub layout: &'a Layout,
+    pub lenient_scalars: &'static [&'static str],
+    pub options: &'a DecodeOptions,
+}
+
+#[inline]
+pub(crate) fn decode<D: DeserializeOwned>(
+    json: &[u8],
+    reading: &Reading<'_>,
+    read_data: ReadData<D>,
+) -> Result<Response<D>, DecodeError> {
+    let json = within_limit(json, reading.options)?;
+    if let Ok(response) = gather(read_data, |target| through_argo(target, json, reading).ok_or(()))
+    {
+        return Ok(response);
+    }
+    let mut data = None;
+    let rest = through_serde(json, reading, &mut |text, limits| {
+        data = Some(scanned::deserialize_text(text, limits)?);
+        Ok(())
+    })?;
+    Ok(Response { data, errors: rest.errors, extensions: rest.extensions })
+}
+
+/// The errors and extensions of a response, whatever its data is.
+#[cfg(feature = "http")]
+pub(crate) fn without_data(
+    json: &[u8],
+    layout: &Layout,
+    options: &DecodeOptions,
+) -> Result<Response<()>, DecodeError> {
+    let reading = Reading { layout, lenient_scalars: &[], options };
+    through_serde(within_limit(json, options)?, &reading, &mut |_, _| Ok(()))
+}
+
+fn within_limit<'t>(json: &'t [u8], options: &DecodeOptions) -> Result<Scanner<'t>, DecodeError> {
+    if json.len() > options.max_message_bytes {
+        return Err(DecodeError::message_limit(options.max_message_bytes));
+    }
+    Scanner::from_utf8(json).map_err(|fault| fault.to_decode_error(json, options.max_depth))
+}
+
+fn through_argo(target: &mut Target<'_>, json: Scanner<'_>, reading: &Reading<'_>) -> Option<()> {
+    // Deduplication would cost more than it saves a message that is read at once.
+    static WRITING: EncodeOptions =
+        EncodeOptions::new().modes(Modes::DEFAULT.with(Modes::NO_DEDUPLICATION));
+    let &Reading { layout, lenient_scalars, options } = reading;
+    let audience = Audience::OwnDecoder { lenient_scalars, max_bytes: options.max_memory_bytes };
+    let write = |writer: &mut Writer<'_>| {
+        let mut transcoder = Transcoder::new(json, writer, layout, audience, options.max_depth);
+        let root = Root::scan(json, options.max_depth, &mut Scratch::default(), |pos| {
+            transcoder.data(pos)
+        });
+        let root = root.ok().filter(Root::is_response)?;
+        if root.data.is_none() {
+            writer.byte(NULL_BYTE);
+        }
+        writer.byte(ABSENT_BYTE);
+        Some(root)
+    };
+    let root = with_message(layout, &WRITING, write, |message| {
+        message.len() <= options.max_memory_bytes
+            && read_transcoded(target, message, layout, options)
+    })?;
+    if root.errors.is_some() || root.extensions.is_some() {
+        (*target.errors, *target.extensions) =
+            beside_data(json, &root, &Limits::of(options)).ok()?;
+    }
+    Some(())
+}
+
+#[cold]
+fn through_serde(
+    json: Scanner<'_>,
+    reading: &Reading<'_>,
+    read_data: &mut dyn FnMut(&str, &Limits) -> Outcome,
+) -> Result<Response<()>, DecodeError> {
+    let (bytes, max_depth) = (json.bytes(), reading.options.max_depth);
+    let data_depth = max_depth.saturating_add(reading.layout.depth);
+    let check_data = |pos| json.check(pos, data_depth, &mut Scratch::default());
+    let root =
+        Root::scan(json, max_depth, &mut Scratch::default(), check_data).map_err(|fault| {
+            if fault.problem() != Problem::Refused {
+                return fault.to_decode_error(bytes, max_depth);
+            }
+            let error = DecodeError::new(DecodeErrorKind::Mismatch, "the key is repeated");
+            error.under(path_at(bytes, fault.pos())).in_text(bytes, fault.pos())
+        })?;
+
+    let limits = Limits::of(reading.options);
+    let mut read = || {
+        if !root.is_response() {
+            return Err(Misfit::new(NOT_A_RESPONSE));
+        }
+        let (errors, extensions) = beside_data(json, &root, &limits)?;
+        let text = root.data.clone().map_or("null", |data| &json.text()[data]);
+        if text != "null"
+            && let Err(misfit) = read_data(text, &limits)
+            && (errors.is_empty() || !is_empty_list_or_object(text))
+        {
+            return Err(misfit.within("data"));
+        }
+        Ok(Response { data: None, errors, extensions })
+    };
+    read().map_err(|misfit| {
+        let error = misfit.into_error();
+        let pos = position_of(json, error.path());
+        error.in_text(bytes, pos)
+    })
+}
+
+fn is_empty_list_or_object(text: &str) -> bool {
+    text.starts_with(['[', '{']) && matches!(Scanner::new(text).token(1).0, b']' | b'}')
+}
+
+fn beside_data(
+    json: Scanner<'_>,
+    root: &Root,
+    limits: &Limits,
+) -> Outcome<(Vec<GraphqlError>, Map)> {
+    let read = |key: &str, range: &Option<Range<usize>>| {
+        let text = range.clone().map_or("null", |range| &json.text()[range]);
+        scanned::read(text, limits, Value::from_json).map_err(|misfit| misfit.within(key))
+    };
+    Ok((
+        GraphqlError::list_from(read("errors", &root.errors)?),
+        extensions_from(read("extensions", &root.extensions)?),
+    ))
+}

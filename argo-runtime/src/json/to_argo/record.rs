@@ -1,0 +1,216 @@
+//! Objects, whose keys may come in any order while their fields must be written in one.
+//!
+//! A value that comes early is skipped, and waits for its turn. That would be the fate of most
+//! values in a union, where the fields of other types never come. So omittable fields that a key
+//! jumps over are first *guessed* to be absent. The first wrong guess is undone, and is the last.
+
+use super::{Audience, Transcoder};
+use crate::dynamic::root::repeated_key;
+use crate::dynamic::write_value::{missing_field, unknown_field};
+use crate::format::label::{ABSENT_BYTE, NULL_BYTE};
+use crate::format::node::{Node, Record, Slot};
+use crate::json::scan::fault::{Problem, Scan};
+use crate::json::scan::{Next, Scanner};
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Guess {
+    Allowed,
+    /// An object that is still open has guessed, and the writer has a checkpoint from before.
+    Open,
+    Forbidden,
+}
+
+/// How far an object has been read and written.
+#[derive(Clone, Copy)]
+struct Progress {
+    pos: usize,
+    is_first: bool,
+    /// The fields before this one have been written.
+    written: usize,
+}
+
+/// The position after `"key":`, if that is what stands at `pos`.
+#[inline(always)]
+fn after_key(json: Scanner<'_>, pos: usize, slot: &Slot) -> Option<usize> {
+    let len = slot.json_key.len;
+    let is_there = match (json.chunk::<16>(pos), &slot.json_key) {
+        (Some(&chunk), key) if key.len <= 16 => {
+            let chunk = u128::from_le_bytes(chunk);
+            (chunk as u64 ^ key.start[0]) & key.mask[0]
+                | ((chunk >> 64) as u64 ^ key.start[1]) & key.mask[1]
+                == 0
+        }
+        _ => {
+            matches!(json.bytes().get(pos..pos + len)?, [b'"', name @ .., b'"', b':'] if name == slot.name.as_bytes())
+        }
+    };
+    is_there.then_some(pos + len)
+}
+
+impl Transcoder<'_, '_, '_> {
+    /// Transcodes the object whose brace is at `start`, for as long as its keys are in order.
+    #[inline(never)]
+    pub(super) fn record(&mut self, record: &Record, start: usize) -> Scan {
+        let (json, mut pos) = (self.json, start + 1);
+        for (written, slot) in record.fields.iter().enumerate() {
+            let key = match json.token(pos) {
+                (_, key) if written == 0 => Some(key),
+                (b',', comma) => Some(json.token(comma + 1).1),
+                _ => None,
+            };
+            let Some(value) = key.and_then(|key| after_key(json, key, slot)) else {
+                return self.rest_of(
+                    record,
+                    start,
+                    Progress { pos, is_first: written == 0, written },
+                );
+            };
+            pos = self.value(&slot.node, slot.omittable, value)?;
+        }
+        match json.token(pos) {
+            (b'}', brace) => Ok(brace + 1),
+            _ => {
+                let written = record.fields.len();
+                self.rest_of(record, start, Progress { pos, is_first: written == 0, written })
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn rest_of(&mut self, record: &Record, start: usize, progress: Progress) -> Scan {
+        let (base, was_allowed, mut before_guess) =
+            (self.waiting.len(), self.guess == Guess::Allowed, None);
+        let mut result = self.in_any_order(record, start, progress, &mut before_guess);
+        if let Some(progress) = before_guess.filter(|_| was_allowed && self.guess == Guess::Open) {
+            self.guess = Guess::Allowed;
+            if result.is_err_and(|fault| fault.problem() == Problem::LateKey) {
+                self.guess = Guess::Forbidden;
+                self.writer.roll_back();
+                self.waiting.truncate(base);
+                result = self.in_any_order(record, start, progress, &mut None);
+            }
+        }
+        self.waiting.truncate(base);
+        if base == 0 {
+            self.skipper.forget();
+        }
+        result
+    }
+
+    /// Sets `before_guess` as it makes its first guess.
+    #[inline(always)]
+    fn in_any_order(
+        &mut self,
+        record: &Record,
+        start: usize,
+        mut at: Progress,
+        before_guess: &mut Option<Progress>,
+    ) -> Scan {
+        let (json, fields, base) = (self.json, &*record.fields, self.waiting.len());
+        let end = loop {
+            let key = match json.next_member(at.pos, at.is_first, b'}')? {
+                Next::Member(pos) => json.token(pos).1,
+                Next::End(end) => break end,
+            };
+            let expected = fields.get(at.written).and_then(|slot| after_key(json, key, slot));
+            let (index, value) = match expected {
+                Some(value) => (Some(at.written), value),
+                None => json
+                    .key(key, &mut self.scratch)
+                    .map(|(name, value)| (record.position(name), value))?,
+            };
+            let is_any_waiting = self.waiting.len() > base;
+            at.pos = match index {
+                None => self.unknown(value)?,
+                Some(index) if index < at.written && before_guess.is_some() => {
+                    return Err(Problem::LateKey.at(key));
+                }
+                Some(index)
+                    if index < at.written
+                        || (is_any_waiting && self.waiting[base + index] != 0) =>
+                {
+                    return Err(self.refuse(start, repeated_key(&fields[index].name)));
+                }
+                Some(index)
+                    if index == at.written
+                        || (!is_any_waiting && self.may_guess(&fields[at.written], index)) =>
+                {
+                    if index > at.written {
+                        self.guess_absent(index - at.written);
+                        before_guess.get_or_insert(at);
+                    }
+                    let end = self.value_out_of_line(
+                        &fields[index].node,
+                        fields[index].omittable,
+                        value,
+                    )?;
+                    at.written = index + 1;
+                    while is_any_waiting
+                        && let Some(slot) = fields.get(at.written)
+                        && let value @ 1.. = self.waiting[base + at.written]
+                    {
+                        self.value_out_of_line(&slot.node, slot.omittable, value)?;
+                        at.written += 1;
+                    }
+                    end
+                }
+                Some(index) => {
+                    self.waiting.resize(base + fields.len(), 0);
+                    self.waiting[base + index] = value;
+                    self.skipper.skip(json, value)?
+                }
+            };
+            at.is_first = false;
+        };
+
+        let unwritten = &fields[at.written..];
+        if self.waiting.len() == base
+            && unwritten.first().is_none_or(|slot| slot.next_required == fields.len())
+        {
+            self.writer.absent(unwritten.len());
+            return Ok(end);
+        }
+        for (index, slot) in (at.written..).zip(unwritten) {
+            match self.waiting.get(base + index) {
+                Some(&value @ 1..) => {
+                    self.value_out_of_line(&slot.node, slot.omittable, value)?;
+                }
+                _ => self.missing(slot, start)?,
+            }
+        }
+        Ok(end)
+    }
+
+    #[inline(always)]
+    fn may_guess(&self, next: &Slot, index: usize) -> bool {
+        self.guess != Guess::Forbidden && next.next_required >= index
+    }
+
+    #[inline]
+    fn guess_absent(&mut self, count: usize) {
+        if self.guess == Guess::Allowed {
+            self.guess = Guess::Open;
+            self.writer.checkpoint();
+        }
+        self.writer.absent(count);
+    }
+
+    fn unknown(&mut self, value: usize) -> Scan {
+        match self.audience {
+            Audience::Anyone => Err(self.refuse(value, unknown_field())),
+            Audience::OwnDecoder { .. } => {
+                self.json.check(value, self.max_depth, &mut self.scratch)
+            }
+        }
+    }
+
+    fn missing(&mut self, slot: &Slot, object: usize) -> Scan<()> {
+        let label = match (self.audience, &slot.node) {
+            _ if slot.omittable => ABSENT_BYTE,
+            (Audience::OwnDecoder { .. }, Node::Nullable(_)) => NULL_BYTE,
+            _ => return Err(self.refuse(object, missing_field().within(slot.name.clone()))),
+        };
+        self.writer.byte(label);
+        Ok(())
+    }
+}

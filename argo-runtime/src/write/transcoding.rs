@@ -1,0 +1,139 @@
+//! What a transcoder needs of a writer, since it cannot see ahead: counts that are filled in
+//! later, and a way to undo what it wrote.
+
+use super::Writer;
+use super::buffers::Buffers;
+use super::message::write_header;
+use crate::format::label;
+use crate::format::node::{Block, Layout};
+use crate::format::options::EncodeOptions;
+
+/// The part of [`Buffers`] that only transcoding uses.
+#[derive(Default)]
+pub(super) struct Transcoding {
+    /// The place in the core of each count that outgrew its one byte, and the count.
+    long_counts: Vec<(usize, usize)>,
+    /// The lengths of the core and of `long_counts` at the checkpoint.
+    checkpoint: (usize, usize),
+    /// The bytes and the distinct values of each block then; `usize::MAX` bytes if it was not open.
+    blocks_at_checkpoint: Vec<(usize, usize)>,
+    /// A message that is read as soon as it is written.
+    message: Vec<u8>,
+}
+
+impl Transcoding {
+    /// Gives the memory that it keeps.
+    pub fn clear(&mut self) -> usize {
+        self.long_counts.clear();
+        self.message.clear();
+        self.message.capacity() + self.long_counts.capacity() * size_of::<(usize, usize)>()
+    }
+}
+
+impl Writer<'_> {
+    /// Writes a label of one byte.
+    #[inline(always)]
+    pub(crate) fn byte(&mut self, label: u8) {
+        self.buffers.core.push(label);
+    }
+
+    /// Writes the string that is the first `len` bytes of `text`.
+    #[inline(always)]
+    pub(crate) fn string_prefix(&mut self, block: Block, text: &[u8], len: usize) {
+        self.raw_string_or_number(block, &text[..len]);
+    }
+
+    #[inline(always)]
+    pub(crate) fn core_len(&self) -> usize {
+        self.buffers.core.len()
+    }
+
+    /// Keeps a place for a count, to give to [`Self::close_count`].
+    #[inline(always)]
+    pub(crate) fn open_count(&mut self) -> usize {
+        self.byte(0);
+        self.core_len() - 1
+    }
+
+    #[inline(always)]
+    pub(crate) fn close_count(&mut self, place: usize, count: usize) {
+        if count < 0x40 {
+            self.buffers.core[place] = label::zigzag(count as i64) as u8;
+        } else {
+            self.buffers.transcoding.long_counts.push((place, count));
+        }
+    }
+
+    /// Makes room for the long counts, moving each byte of the core once. Nothing more can be
+    /// deduplicated after this.
+    #[inline]
+    pub(crate) fn finish_counts(&mut self) {
+        let Buffers { core, transcoding: Transcoding { long_counts, .. }, .. } = &mut *self.buffers;
+        if long_counts.is_empty() {
+            return;
+        }
+        long_counts.sort_unstable();
+        let mut shift: usize =
+            long_counts.iter().map(|&(_, count)| label::len(count as i64) - 1).sum();
+        let mut end = core.len();
+        core.resize(end + shift, 0);
+        for (place, count) in long_counts.drain(..).rev() {
+            core.copy_within(place + 1..end, place + 1 + shift);
+            let len = label::len(count as i64);
+            (shift, end) = (shift - (len - 1), place);
+            let raw = label::zigzag(count as i64);
+            for (index, byte) in core[place + shift..][..len].iter_mut().enumerate() {
+                *byte = (raw >> (7 * index)) as u8 & 0x7f | u8::from(index + 1 < len) << 7;
+            }
+        }
+    }
+
+    /// Notes the state that [`Self::roll_back`] returns to.
+    #[inline]
+    pub(crate) fn checkpoint(&mut self) {
+        let Buffers { core, blocks, transcoding: saved, .. } = &mut *self.buffers;
+        saved.checkpoint = (core.len(), saved.long_counts.len());
+        saved.blocks_at_checkpoint.clear();
+        let blocks = blocks.iter().take(self.layout.blocks.len());
+        saved.blocks_at_checkpoint.extend(blocks.map(|block| {
+            (if block.is_open { block.bytes.len() } else { usize::MAX }, block.seen.len())
+        }));
+    }
+
+    #[cold]
+    pub(crate) fn roll_back(&mut self) {
+        let Buffers { core, blocks, order, transcoding: saved, .. } = &mut *self.buffers;
+        core.truncate(saved.checkpoint.0);
+        saved.long_counts.truncate(saved.checkpoint.1);
+        for (block, &(len, seen)) in blocks.iter_mut().zip(&saved.blocks_at_checkpoint) {
+            block.is_open = len != usize::MAX;
+            block.bytes.truncate(if block.is_open { len } else { 0 });
+            block.seen.truncate(seen);
+        }
+        order.retain(|&index| blocks[index].is_open);
+    }
+}
+
+/// Shows `read` the message that `write` makes, in memory that the thread reuses. `options` must
+/// not ask for `InlineEverything`.
+#[inline]
+pub(crate) fn with_message<T>(
+    layout: &Layout,
+    options: &EncodeOptions,
+    write: impl FnOnce(&mut Writer<'_>) -> Option<T>,
+    read: impl FnOnce(&[u8]) -> bool,
+) -> Option<T> {
+    let mut buffers = Buffers::take();
+    let mut writer = Writer::new(&mut buffers, layout, options);
+    let written = write(&mut writer);
+    writer.finish_counts();
+    drop(writer);
+    let mut message = std::mem::take(&mut buffers.transcoding.message);
+    if written.is_some() {
+        buffers.append_parts(&mut message, |out| write_header(out, options));
+    }
+    let result = written.filter(|_| read(&message));
+    buffers.transcoding.message = message;
+    buffers.put_back();
+    result
+}
