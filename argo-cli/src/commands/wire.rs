@@ -13,7 +13,7 @@ Examples:
 pub struct Args {
     #[command(flatten)]
     wire: WireOptions,
-    /// Print the root record as JSON
+    /// Print the root record as JSON, as the implementation of --dialect loads it
     #[arg(long)]
     json: bool,
     /// Print the fingerprint that a client sends, which depends on --dialect
@@ -28,7 +28,7 @@ pub struct Args {
 pub fn run(args: &Args) -> Result {
     let schema = args.wire.required()?;
     let text = if args.json {
-        serde_json::to_string_pretty(&schema)
+        serde_json::to_string_pretty(&schema.json_form(args.dialect.dialect))
             .map_err(|error| Failure::Invalid(error.to_string()))?
     } else if args.fingerprint {
         schema.fingerprint(args.dialect.dialect)

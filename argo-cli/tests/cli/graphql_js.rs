@@ -1,36 +1,56 @@
 //! `introspect` and `proxy` against a real graphql-js server.
 
 use std::io::{BufRead, BufReader, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 use crate::scripted::*;
 use crate::support::*;
 
+const EXTRAS: &str = "scalar Date\ninput By @oneOf { on: Date  old: Int @deprecated }
+    extend type Query { \"Two\\n  lines\" when(by: By = {old: 1}): Date }
+    type Subscription { countdown(from: Int!): Int! }";
+
+fn node(script: &str) -> Command {
+    let mut node = Command::new("node");
+    node.arg(package().join(script)).stdin(Stdio::piped()).stdout(Stdio::piped());
+    node
+}
+
+fn package() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/graphql-js")
+}
+
+/// Starts the server, and gives its URL.
+fn serve(folder: &Folder) -> Option<(Running, String)> {
+    if !package().join("node_modules/graphql-ws").exists() {
+        let skipped = "skipped graphql-js: run `npm install` in argo-cli/tests/graphql-js";
+        writeln!(std::io::stderr(), "{skipped}").unwrap();
+        return None;
+    }
+    folder.write("served.graphql", format!("{SCHEMA}{EXTRAS}"));
+    let mut server =
+        Running(node("server.js").arg(folder.path().join("served.graphql")).spawn().unwrap());
+    let url = BufReader::new(server.0.stdout.take().unwrap()).lines().next().unwrap().unwrap();
+    Some((server, url))
+}
+
+#[test]
+fn a_subscription_by_graphql_ws_runs_through_the_proxy() {
+    let folder = Folder::new();
+    let Some((_server, url)) = serve(&folder) else { return };
+    let proxy = folder.proxy(&format!("--upstream {url}"));
+    let client = node("subscribe.js").arg(proxy.url.replace("http", "ws")).output().unwrap();
+    assert_eq!(String::from_utf8(client.stdout).unwrap(), "graphql-transport-ws\n3\n2\n1\n");
+    assert!(client.status.success());
+}
+
 #[test]
 fn a_graphql_js_server_is_introspected_and_proxied() {
-    let package = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/graphql-js");
-    if !package.join("node_modules").exists() {
-        return writeln!(
-            std::io::stderr(),
-            "skipped graphql-js: run `npm install` in argo-cli/tests/graphql-js"
-        )
-        .unwrap();
-    }
     let folder = Folder::new();
-    let extras = "scalar Date\ninput By @oneOf { on: Date  old: Int @deprecated }\nextend type Query { \"Two\\n  lines\" when(by: By = {old: 1}): Date }";
-    folder.write("served.graphql", format!("{SCHEMA}{extras}"));
-    let mut node = Command::new("node");
-    node.arg(package.join("server.js"))
-        .arg(folder.path().join("served.graphql"))
-        .stdin(Stdio::piped())
-        .stdout(Stdio::piped());
-    let mut server = Running { child: node.spawn().unwrap(), url: String::new() };
-    server.url =
-        BufReader::new(server.child.stdout.take().unwrap()).lines().next().unwrap().unwrap();
-
+    let Some((_server, url)) = serve(&folder) else { return };
     folder
-        .run(&format!("introspect {} --output schema.graphql", server.url))
+        .run(&format!("introspect {url} --output schema.graphql"))
         .fails(0, "extend scalar Date @ArgoCodec(codec: String)");
     folder.write("when.graphql", "query When($by: By) { when(by: $by) }");
     let generate = |schema| {
@@ -38,9 +58,8 @@ fn a_graphql_js_server_is_introspected_and_proxied() {
     };
     assert_eq!(generate("schema.graphql"), generate("served.graphql"));
 
-    let proxy = folder.proxy(&format!("--upstream {}", server.url));
-    let direct =
-        ask(&server.url).header("accept", "application/json").send().unwrap().bytes().unwrap();
+    let proxy = folder.proxy(&format!("--upstream {url}"));
+    let direct = ask(&url).header("accept", "application/json").send().unwrap().bytes().unwrap();
     let answer = ask(&proxy.url).send().unwrap();
     assert_eq!(answer.headers()["content-type"], "application/argo");
     let decoded = parsed(folder.pipe(&answer.bytes().unwrap(), &format!("decode {WIRE}")).bytes());

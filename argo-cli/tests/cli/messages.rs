@@ -162,3 +162,41 @@ fn a_terminal_gets_colour_and_no_binary() {
     assert!(on_terminal("size", "").unwrap().contains('\x1b'));
     assert!(!on_terminal("size", "1").unwrap().contains('\x1b'));
 }
+
+#[test]
+fn erlang_argo_gets_its_own_root_and_its_notation_loads() {
+    let folder = Folder::new();
+    folder.write("schema.graphql", "type Query { a: String }");
+    folder.write("port.graphql", "query Q { a }");
+    folder.run(&format!("wire {WIRE} --json --dialect erlang --output erlang.json")).bytes();
+    let root = parsed(folder.read("erlang.json"));
+    let beside_data = serde_json::json!([
+        {"name": "errors", "of": {"type": "ARRAY", "of": {"type": "ERROR"}}, "omittable": true},
+        {"name": "extensions", "of": {"type": "EXTENSIONS"}, "omittable": true},
+    ]);
+    assert_eq!(root["fields"].as_array().unwrap()[1..], beside_data.as_array().unwrap()[..]);
+
+    let data = "data: { a: STRING<String>? }?";
+    let error = "{ message: STRING<String> locations?: { line: VARINT{Int} column: VARINT{Int} }[]
+                   path?: PATH extensions?: DESC }";
+    folder.write("short.wire", format!("{{ {data} errors?: ERROR[] extensions?: EXTENSIONS }}"));
+    folder.write("strict.wire", format!("{{ {data} errors?: {error}[] extensions?: DESC }}"));
+    let expected = folder.run(&format!("wire {WIRE}")).text();
+    for file in ["erlang.json", "short.wire", "strict.wire"] {
+        assert_eq!(folder.run(&format!("wire --wire {file}")).text(), expected);
+    }
+}
+
+#[test]
+fn encode_refuses_a_number_that_it_would_change() {
+    let folder = Folder::new();
+    folder.write("schema.graphql", "scalar Json @ArgoCodec(codec: DESC) type Query { cost: Json }");
+    folder.write("port.graphql", "query Q { cost }");
+    let cases = [
+        (r#"{"data":{"cost":25000000000000000001}}"#, "data.cost"),
+        (r#"{"data":{"cost":{"balance":12345678901234567.89}}}"#, "data.cost.balance"),
+    ];
+    for (json, path) in cases {
+        folder.pipe(json.as_bytes(), &format!("encode {WIRE}")).fails(1, &format!("(at {path})"));
+    }
+}

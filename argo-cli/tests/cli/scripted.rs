@@ -1,9 +1,10 @@
 //! Servers on loopback whose every byte a test writes, and the proxy in front of them.
 
-use std::io::{BufRead, BufReader, Read};
+use std::io::{BufRead, BufReader, Read, Write};
 use std::net::{TcpListener, TcpStream};
 use std::process::Child;
 use std::sync::mpsc::{Receiver, channel};
+use std::time::{Duration, Instant};
 
 use crate::support::*;
 
@@ -14,7 +15,9 @@ pub fn upstream() -> (String, Receiver<(String, TcpStream)>) {
         (format!("http://{}/graphql", listener.local_addr().unwrap()), channel());
     std::thread::spawn(move || {
         for stream in listener.incoming() {
-            let (mut reader, mut head) = (BufReader::new(stream.unwrap()), String::new());
+            let stream = stream.unwrap();
+            stream.set_read_timeout(Some(PATIENCE)).unwrap();
+            let (mut reader, mut head) = (BufReader::new(stream), String::new());
             while reader.read_line(&mut head).unwrap() > 2 {}
             let head = head.to_lowercase();
             let len = head
@@ -52,44 +55,147 @@ pub fn exchange<T>(
 
 impl Folder {
     /// Starts a proxy on a free loopback port.
-    pub fn proxy(&self, arguments: &str) -> Running {
+    pub fn proxy(&self, arguments: &str) -> Proxy {
         let mut child =
             self.spawn(&format!("proxy --schema schema.graphql --listen 0 {arguments}"));
-        let mut lines = BufReader::new(child.stderr.as_mut().unwrap()).lines().map(Result::unwrap);
-        let url = lines
-            .find_map(|line| {
-                Some(line.strip_prefix("listening on ")?.split(' ').next()?.to_owned())
-            })
-            .expect("it starts");
-        Running { child, url }
+        let (stderr, (sender, log)) = (BufReader::new(child.stderr.take().unwrap()), channel());
+        std::thread::spawn(move || stderr.lines().try_for_each(|line| sender.send(line.unwrap())));
+        let mut proxy =
+            Proxy { url: String::new(), admin: String::new(), process: Running(child), log };
+        let url = |line: String| line.split(' ').nth(2).unwrap().to_owned();
+        if arguments.contains("--admin") {
+            proxy.admin = url(proxy.logs("admin on "));
+        }
+        proxy.url = url(proxy.logs("listening on "));
+        proxy
     }
+}
+
+/// How long a test waits for what must happen. It only keeps a fault from hanging the tests.
+pub const PATIENCE: Duration = Duration::from_secs(20);
+
+pub struct Proxy {
+    pub url: String,
+    pub admin: String,
+    pub process: Running,
+    log: Receiver<String>,
+}
+
+impl Proxy {
+    /// Waits for a line of the log that has this text.
+    #[track_caller]
+    pub fn logs(&self, text: &str) -> String {
+        let mut lines = std::iter::from_fn(|| self.log.recv_timeout(PATIENCE).ok());
+        lines.find(|line| line.contains(text)).expect(text)
+    }
+
+    #[cfg(unix)]
+    pub fn signal(&self, name: &str) {
+        let kill = format!("kill -{name} {}", self.process.0.id());
+        assert!(std::process::Command::new("sh").args(["-c", &kill]).status().unwrap().success());
+    }
+
+    /// Opens a connection, and sends `text` on it.
+    pub fn send(&self, text: &str) -> TcpStream {
+        let mut stream = TcpStream::connect(self.url.trim_start_matches("http://")).unwrap();
+        stream.set_read_timeout(Some(PATIENCE)).unwrap();
+        stream.write_all(text.as_bytes()).unwrap();
+        stream
+    }
+
+    pub fn ask_admin(&self, path: &str) -> reqwest::blocking::Response {
+        client().get(format!("{}{path}", self.admin)).send().unwrap()
+    }
+
+    #[track_caller]
+    pub fn metric(&self, name: &str) -> f64 {
+        let page = self.ask_admin("/metrics").text().unwrap();
+        page.lines()
+            .find_map(|line| line.strip_prefix(name)?.strip_prefix(' ')?.parse().ok())
+            .expect(&page)
+    }
+
+    #[track_caller]
+    pub fn await_metric(&self, name: &str, value: f64) {
+        let start = Instant::now();
+        while self.metric(name) != value {
+            assert!(start.elapsed() < PATIENCE, "{name} is {}", self.metric(name));
+            std::thread::sleep(Duration::from_millis(20));
+        }
+    }
+}
+
+/// Reads up to and including `end`, and no further.
+#[track_caller]
+pub fn read_until(stream: &mut impl Read, end: &str) -> String {
+    let (mut text, mut byte) = (Vec::new(), [0]);
+    while !text.ends_with(end.as_bytes()) {
+        stream.read_exact(&mut byte).unwrap();
+        text.extend(byte);
+    }
+    String::from_utf8(text).unwrap()
+}
+
+/// Reads to where the other end closes the connection.
+#[track_caller]
+pub fn read_rest(stream: &mut TcpStream) -> Vec<u8> {
+    let mut rest = Vec::new();
+    if let Err(error) = stream.read_to_end(&mut rest) {
+        assert_eq!(error.kind(), std::io::ErrorKind::ConnectionReset);
+    }
+    rest
+}
+
+/// A server that answers every request with the same bytes.
+pub fn canned(answer: String) -> String {
+    let ((url, requests), answer) = (upstream(), std::sync::Arc::new(answer));
+    std::thread::spawn(move || {
+        for (_, mut stream) in requests {
+            let answer = answer.clone();
+            std::thread::spawn(move || stream.write_all(answer.as_bytes()));
+        }
+    });
+    url
+}
+
+pub fn json_answer(json: &str) -> String {
+    http("200 OK", "content-type: application/json\r\n", json)
 }
 
 /// A server that is stopped when the test ends.
-pub struct Running {
-    pub child: Child,
-    pub url: String,
-}
+pub struct Running(pub Child);
 
 impl Drop for Running {
     fn drop(&mut self) {
-        let _ = self.child.kill();
-        let _ = self.child.wait();
+        let _ = self.0.kill();
+        let _ = self.0.wait();
     }
 }
 
-/// A POST of the quickstart's query that asks for Argo, and decompresses nothing.
-pub fn ask(url: &str) -> reqwest::blocking::RequestBuilder {
-    let client = reqwest::blocking::Client::builder()
+/// A client that decompresses nothing and follows no redirect.
+pub fn client() -> reqwest::blocking::Client {
+    reqwest::blocking::Client::builder()
         .no_proxy()
         .no_brotli()
         .redirect(reqwest::redirect::Policy::none())
         .build()
-        .unwrap();
-    let body = serde_json::json!({"query": QUERY, "variables": {"id": "Oslo"}}).to_string();
-    client
-        .post(url)
-        .header("content-type", "application/json")
-        .header("accept", "application/argo")
-        .body(body)
+        .unwrap()
+}
+
+pub fn port_request() -> String {
+    serde_json::json!({"query": QUERY, "variables": {"id": "Oslo"}}).to_string()
+}
+
+/// A POST of the quickstart's query.
+pub fn ask_for(media_type: &str, url: &str) -> reqwest::blocking::RequestBuilder {
+    let request = client().post(url).header("content-type", "application/json");
+    request.header("accept", media_type).body(port_request())
+}
+
+pub fn ask(url: &str) -> reqwest::blocking::RequestBuilder {
+    ask_for("application/argo", url)
+}
+
+pub fn is_argo(request: reqwest::blocking::RequestBuilder) -> bool {
+    request.send().unwrap().headers()["content-type"] == "application/argo"
 }

@@ -3,6 +3,8 @@ import { readFileSync } from "node:fs";
 import { createServer } from "node:http";
 import { buildSchema } from "graphql";
 import { createHandler } from "graphql-http/lib/use/http";
+import { useServer } from "graphql-ws/use/ws";
+import { WebSocketServer } from "ws";
 
 const schema = buildSchema(readFileSync(process.argv[2], "utf8"));
 const vessels = [
@@ -15,5 +17,9 @@ const depth = () => {
 const rootValue = { port: ({ id }) => ({ name: id, depth, vessels }) };
 
 const server = createServer(createHandler({ schema, rootValue }));
+async function* countdown({ from }) {
+  for (let count = from; count > 0; count--) yield { countdown: count };
+}
+useServer({ schema, roots: { subscription: { countdown } } }, new WebSocketServer({ server, path: "/graphql" }));
 server.listen(0, "127.0.0.1", () => console.log(`http://127.0.0.1:${server.address().port}/graphql`));
 process.stdin.on("end", () => process.exit()).resume();

@@ -2,6 +2,7 @@
 
 mod client;
 mod drift;
+mod load;
 mod negotiation;
 mod pass_through;
 mod persisted;

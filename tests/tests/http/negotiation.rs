@@ -123,3 +123,50 @@ async fn validators_are_those_of_the_representation() {
         ask(&url, QUERY).header("if-none-match", tag).header("argo-mode", "InlineEverything");
     assert_eq!(other_modes.send().await.unwrap().status(), StatusCode::OK);
 }
+
+#[tokio::test]
+async fn accept_is_extended_with_json_whether_or_not_there_is_a_plan() {
+    let echo = |headers: HeaderMap| async move { [("x-accept", headers["accept"].clone())] };
+    let url = serve(Router::new().route("/", any(echo)).layer(layer())).await;
+    let extended = [
+        ("application/argo", "application/argo, application/json"),
+        (
+            "application/argo, text/event-stream",
+            "application/argo, application/json, text/event-stream",
+        ),
+        (
+            "multipart/mixed;spec=\"1,2\", application/argo;q=0.9",
+            "multipart/mixed;spec=\"1,2\", application/argo;q=0.9, application/json;q=0.9",
+        ),
+        ("application/json;q=0, application/argo", "application/argo, application/json"),
+    ];
+    let untouched = ["application/argo, */*;q=0.1", "application/argo;q=0", "text/event-stream"];
+    let unknown_hash = r#"{"extensions": {"persistedQuery": {"sha256Hash": "unknown"}}}"#;
+    for (accept, expected) in extended.into_iter().chain(untouched.map(|it| (it, it))) {
+        for body in [QUERY, r#"{"query": "{ nope }"}"#, unknown_hash] {
+            let answer = with(ask(&url, body), "accept", accept).send().await.unwrap();
+            assert_eq!(answer.headers()["x-accept"], expected);
+        }
+    }
+}
+
+#[tokio::test]
+async fn a_partial_success_is_transcoded_and_keeps_its_status() {
+    let partial = r#"{"data": {"port": null}, "errors": [{"message": "closed"}]}"#;
+    let status = StatusCode::from_u16(294).unwrap();
+    let app = canned((status, [("content-type", "application/graphql-response+json")], partial));
+    let answer = ask(&serve(app.layer(layer())).await, QUERY).send().await.unwrap();
+    assert_eq!(answer.status(), 294);
+    assert_eq!(answer.headers()["content-type"], "application/argo");
+}
+
+#[tokio::test]
+async fn the_url_of_a_post_may_repeat_its_body_but_not_differ() {
+    let url = serve(json(ANSWER).layer(layer())).await;
+    let body = r#"{"operationName": "B", "query": "query A { __typename } query B { port(id: 1) { name } }"}"#;
+    for (query, expected) in
+        [("operationName=B&trace=1", true), ("operationName=A", false), ("documentId=B", false)]
+    {
+        assert_eq!(is_argo(ask(&format!("{url}?{query}"), body)).await, expected, "{query}");
+    }
+}

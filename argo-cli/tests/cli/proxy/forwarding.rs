@@ -2,6 +2,7 @@
 
 use std::io::{BufRead, BufReader, Read, Write};
 use std::net::TcpStream;
+use std::time::Duration;
 
 use crate::scripted::*;
 use crate::support::*;
@@ -89,25 +90,195 @@ fn the_proxy_answers_for_an_upstream_that_fails() {
     folder.run("proxy --schema schema.graphql --upstream localhost:1").fails(2, "http://");
 }
 
-#[cfg(unix)]
 #[test]
-fn the_proxy_finishes_its_requests_on_a_signal() {
+fn the_server_learns_what_the_client_asked_for() {
     let (folder, (url, requests)) = (Folder::new(), upstream());
-    let mut proxy = folder.proxy(&format!("--upstream {url}"));
-    let answer = exchange(ask(&proxy.url), &requests, |_, mut stream| {
-        std::process::Command::new("sh")
-            .args(["-c", &format!("kill -TERM {}", proxy.child.id())])
-            .status()
-            .unwrap();
-        assert!(
-            BufReader::new(proxy.child.stderr.as_mut().unwrap())
-                .lines()
-                .any(|line| line.unwrap().starts_with("shutting down"))
-        );
-        stream
-            .write_all(http("200 OK", "content-type: application/json\r\n", JSON).as_bytes())
-            .unwrap();
+    let own_host = url.split('/').nth(2).unwrap();
+    let earlier = "x-forwarded-proto: https\r\nvia: 2 edge\r\nx-forwarded-for: 192.0.2.1\r\n";
+    let cases = [
+        (
+            "",
+            "",
+            own_host,
+            ["x-forwarded-proto: http", "via: 1.1 argo", "x-forwarded-for: 127.0.0.1"],
+        ),
+        (
+            "--preserve-host",
+            earlier,
+            "shop.example",
+            [
+                "x-forwarded-proto: https",
+                "via: 2 edge, 1.1 argo",
+                "x-forwarded-for: 192.0.2.1, 127.0.0.1",
+            ],
+        ),
+    ];
+    for (flag, sent, host, lines) in cases {
+        let proxy = folder.proxy(&format!("--upstream {url} {flag}"));
+        let _client = proxy.send(&format!("GET / HTTP/1.1\r\nhost: shop.example\r\n{sent}\r\n"));
+        let (head, _) = requests.recv().unwrap();
+        for line in
+            lines.into_iter().chain([&*format!("host: {host}"), "x-forwarded-host: shop.example"])
+        {
+            assert!(head.contains(&format!("\n{line}\r\n")), "{line} in {head}");
+        }
+    }
+}
+
+#[test]
+fn hundreds_of_headers_pass_both_ways() {
+    let (folder, (url, requests)) = (Folder::new(), upstream());
+    let proxy = folder.proxy(&format!("--upstream {url}"));
+    let headers = |count| (0..count).map(|number| format!("x-{number}: 1\r\n")).collect::<String>();
+    let mut client = proxy.send(&format!("GET / HTTP/1.1\r\n{}\r\n", headers(1024)));
+    let (head, mut stream) = requests.recv().unwrap();
+    assert!(head.contains("x-1023: 1"));
+    stream.write_all(http("200 OK", &headers(500), "").as_bytes()).unwrap();
+    assert!(read_until(&mut client, "\r\n\r\n").contains("x-499: 1"));
+
+    let mut client = proxy.send(&format!("GET / HTTP/1.1\r\n{}\r\n", headers(1025)));
+    assert!(read_until(&mut client, "\r\n").contains("431"));
+}
+
+#[test]
+fn a_stream_of_any_type_goes_through_as_it_comes_and_may_be_silent() {
+    let (folder, (url, requests)) = (Folder::new(), upstream());
+    let proxy = folder.proxy(&format!("--upstream {url} --timeout 1"));
+    let types = ["application/jsonl", "application/x-ndjson", "text/plain", "text/event-stream"];
+    let streams = types.map(|media_type| {
+        let mut server = None;
+        let request = ask(&proxy.url).header("accept-encoding", "gzip");
+        let mut answer = exchange(request, &requests, |_, mut stream| {
+            write!(stream, "HTTP/1.1 200 OK\r\ncontent-type: {media_type}\r\n\r\nfirst\n").unwrap();
+            server = Some(stream);
+        });
+        assert_eq!(read_until(&mut answer, "\n"), "first\n");
+        (server.unwrap(), answer)
     });
-    assert_eq!(answer.headers()["content-type"], "application/argo");
-    assert!(proxy.child.wait().unwrap().success());
+    std::thread::sleep(Duration::from_millis(1500));
+    for (mut server, answer) in streams {
+        server.write_all(b"second\n").unwrap();
+        drop(server);
+        assert_eq!(std::io::read_to_string(answer).unwrap(), "second\n");
+    }
+}
+
+#[test]
+fn json_for_a_json_client_is_not_held_back_and_a_cut_stays_a_cut() {
+    let (folder, (url, requests)) = (Folder::new(), upstream());
+    let proxy = folder.proxy(&format!("--upstream {url} --timeout 1"));
+    let whole = json_answer(JSON);
+    let mut answer =
+        exchange(ask_for("application/json", &proxy.url), &requests, |_, mut stream| {
+            stream.write_all(&whole.as_bytes()[..whole.len() - 9]).unwrap();
+            std::thread::spawn(move || read_rest(&mut stream));
+        });
+    read_until(&mut answer, "Oslo");
+    assert!(std::io::read_to_string(answer).is_err());
+    proxy.logs("did not answer within");
+}
+
+#[test]
+fn a_client_that_leaves_ends_its_stream() {
+    let (folder, (url, requests)) = (Folder::new(), upstream());
+    let proxy = folder.proxy(&format!("--upstream {url}"));
+    let mut client = proxy.send("GET / HTTP/1.1\r\n\r\n");
+    let (_, mut server) = requests.recv().unwrap();
+    server.write_all(b"HTTP/1.1 200 OK\r\ncontent-type: text/event-stream\r\n\r\n").unwrap();
+    read_until(&mut client, "\r\n\r\n");
+    drop(client);
+    assert_eq!(read_rest(&mut server), b"");
+}
+
+#[test]
+fn a_connection_to_the_server_is_used_again_until_the_server_closes_it() {
+    let (folder, (url, requests)) = (Folder::new(), upstream());
+    let proxy = folder.proxy(&format!("--upstream {url}"));
+    let mut client = proxy.send("GET / HTTP/1.1\r\n\r\n");
+    let (_, mut server) = requests.recv().unwrap();
+    let answers =
+        [("content-length: 3", "end"), ("transfer-encoding: chunked", "3\r\nend\r\n0\r\n\r\n")];
+    for (framing, body) in answers {
+        server.write_all(format!("HTTP/1.1 200 OK\r\n{framing}\r\n\r\n{body}").as_bytes()).unwrap();
+        read_until(&mut client, body);
+        client.write_all(b"GET /?again HTTP/1.1\r\n\r\n").unwrap();
+        assert!(read_until(&mut server, "\r\n\r\n").starts_with("GET /graphql?again "));
+    }
+    server.write_all(b"HTTP/1.1 204 No Content\r\n\r\n").unwrap();
+    read_until(&mut client, "\r\n\r\n");
+    drop(server);
+    std::thread::sleep(Duration::from_millis(300));
+    let answer = exchange(ask(&proxy.url), &requests, |_, mut stream| {
+        stream.write_all(json_answer(JSON).as_bytes())
+    });
+    assert_eq!(answer.status(), 200);
+}
+
+#[test]
+fn a_long_body_streams_to_the_server_within_its_limit() {
+    let (folder, (url, requests)) = (Folder::new(), upstream());
+    let proxy = folder.proxy(&format!("--upstream {url} --max-body-bytes 3000000 --timeout 3"));
+    let body = "0123456789".repeat(300_000);
+    let answer = exchange(ask(&proxy.url).body(body.clone()), &requests, |request, mut stream| {
+        assert!(request.contains("content-length: 3000000\r\n") && request.ends_with(&body));
+        stream.write_all(json_answer(JSON).as_bytes()).unwrap();
+    });
+    assert_eq!(answer.status(), 200);
+
+    // The client sends all of it before it reads, as a browser does.
+    let chunks = format!("2dc6c0\r\n{body}\r\n").repeat(3);
+    let head = "POST / HTTP/1.1\r\ntransfer-encoding: chunked\r\n\r\n";
+    let server = std::thread::spawn(move || (read_rest(&mut requests.recv().unwrap().1), requests));
+    assert!(read_until(&mut proxy.send(&format!("{head}{chunks}")), "\r\n").contains("413"));
+    let (received, _requests) = server.join().unwrap();
+    assert!(!received.ends_with(b"0\r\n\r\n"), "the server must see that it is cut");
+    let declared = format!("POST / HTTP/1.1\r\ncontent-length: 9000000\r\n\r\n{}", body.repeat(3));
+    assert!(read_until(&mut proxy.send(&declared), "\r\n").contains("413"));
+
+    let slow = [10, 100_000].map(|sent| {
+        proxy.send(&format!("POST / HTTP/1.1\r\ncontent-length: 200000\r\n\r\n{}", &body[..sent]))
+    });
+    for mut client in slow {
+        assert!(read_until(&mut client, "\r\n").contains("408"));
+    }
+}
+
+#[test]
+fn a_page_of_a_named_origin_can_read_the_errors_of_the_proxy() {
+    const ORIGIN: &str = "https://app.example";
+    let (folder, (url, requests)) = (Folder::new(), upstream());
+    let options = format!("--upstream {url} --timeout 1 --max-body-bytes 1000 --cors-origin");
+    let proxy = folder.proxy(&format!("{options} https://other.example --cors-origin {ORIGIN}/"));
+    let from = |origin| ask(&proxy.url).header("origin", origin);
+    let preflight = client()
+        .request(reqwest::Method::OPTIONS, &proxy.url)
+        .header("origin", ORIGIN)
+        .header("access-control-request-method", "POST")
+        .header("access-control-request-headers", "content-type");
+    let answers = [
+        (413, from(ORIGIN).body(vec![b' '; 1001]).send().unwrap()),
+        (502, exchange(from(ORIGIN), &requests, |_, stream| drop(stream))),
+        (504, exchange(from(ORIGIN), &requests, |_, stream| stream)),
+        (204, exchange(preflight, &requests, |_, stream| drop(stream))),
+    ];
+    for (status, answer) in &answers {
+        assert_eq!(answer.status(), *status);
+        assert_eq!(answer.headers()["access-control-allow-origin"], ORIGIN);
+        assert_eq!(answer.headers()["access-control-allow-credentials"], "true");
+    }
+    assert_eq!(answers[3].1.headers()["access-control-allow-headers"], "content-type");
+
+    let strangers = exchange(from("https://app.example.net"), &requests, |_, stream| drop(stream));
+    let servers = exchange(from(ORIGIN), &requests, |_, mut stream| {
+        stream.write_all(json_answer(JSON).as_bytes())
+    });
+    for answer in [strangers, servers] {
+        assert_eq!(answer.headers().get("access-control-allow-origin"), None);
+    }
+
+    let open = folder.proxy(&format!("{options} *"));
+    let answer = ask(&open.url).header("origin", ORIGIN).body(vec![b' '; 1001]).send().unwrap();
+    assert_eq!(answer.headers()["access-control-allow-origin"], "*");
+    assert_eq!(answer.headers().get("access-control-allow-credentials"), None);
+    folder.run(&format!("proxy -s schema.graphql {options} app.example")).fails(2, "an origin");
 }

@@ -1,0 +1,162 @@
+//! Health, metrics, manifests, reloading and shutting down.
+
+use std::io::Write;
+
+use serde_json::json;
+
+use crate::scripted::*;
+use crate::support::*;
+
+fn manifest(id: &str, body: &str) -> String {
+    let operation = json!({"id": id, "name": "PortInfo", "type": "query", "body": body});
+    json!({"format": "apollo-persisted-query-manifest", "version": 1, "operations": [operation]})
+        .to_string()
+}
+
+fn by_hash(proxy: &Proxy, hash: &str) -> reqwest::blocking::RequestBuilder {
+    let extensions = json!({"persistedQuery": {"version": 1, "sha256Hash": hash}});
+    ask(&proxy.url).body(json!({"extensions": extensions}).to_string())
+}
+
+#[test]
+fn the_admin_address_has_health_and_metrics() {
+    let proxy = Folder::new()
+        .proxy(&format!("--upstream {} --admin 0 --max-body-bytes 999", canned(json_answer(JSON))));
+    assert!(proxy.admin.starts_with("http://127.0.0.1:"));
+    assert_eq!(["/health", "/"].map(|path| proxy.ask_admin(path).status()), [200, 404]);
+
+    let message = ask(&proxy.url).send().unwrap().bytes().unwrap();
+    assert!(!is_argo(ask_for("application/json", &proxy.url)));
+    assert!(!is_argo(ask(&proxy.url).body(r#"{"query": "query Secret { secret }"}"#)));
+    assert!(!is_argo(ask(&proxy.url).body(vec![b' '; 1000])));
+    let expected = [
+        ("argo_answers_total{format=\"argo\"}", 1),
+        ("argo_answers_total{format=\"json\"}", 2),
+        ("argo_pass_throughs_total{reason=\"invalid_query\"}", 1),
+        ("argo_saved_bytes_total", JSON.len() - message.len()),
+        ("argo_transcoding_seconds_count", 1),
+        ("argo_transcoding_seconds_bucket{le=\"+Inf\"}", 1),
+        ("argo_proxy_errors_total{status=\"413\"}", 1),
+    ];
+    for (name, value) in expected {
+        assert_eq!(proxy.metric(name), value as f64, "{name}");
+    }
+    assert!(proxy.metric("argo_transcoding_seconds_sum") > 0.0);
+    assert!(!proxy.ask_admin("/metrics").text().unwrap().contains("ecret"));
+
+    // On the clients' address, these paths are the server's.
+    assert_eq!(
+        client().get(format!("{}/metrics", proxy.url)).send().unwrap().text().unwrap(),
+        JSON
+    );
+}
+
+#[test]
+fn a_generated_manifest_registers_its_operations() {
+    let (folder, url) = (Folder::new(), canned(json_answer(JSON)));
+    folder
+        .run("generate -s schema.graphql --operations port.graphql --manifest manifest.json")
+        .bytes();
+    let proxy = folder.proxy(&format!("--upstream {url} --manifest manifest.json"));
+    let written = parsed(folder.read("manifest.json"));
+    assert!(is_argo(by_hash(&proxy, written["operations"][0]["id"].as_str().unwrap())));
+    assert!(!is_argo(by_hash(&proxy, "unknown")));
+
+    let start = |file| {
+        folder
+            .run(&format!("proxy -s schema.graphql --upstream {url} --listen 0 --manifest {file}"))
+    };
+    folder.write("stale.json", manifest("a", "query PortInfo { nope }"));
+    start("stale.json").fails(1, "operations[0] of the manifest, PortInfo");
+    start("port.json").fails(1, "port.json: invalid persisted query manifest: `format`");
+    start("missing.json").fails(4, "cannot read missing.json");
+}
+
+#[test]
+fn a_scalar_gets_its_codec_from_a_flag() {
+    let (folder, url) = (Folder::new(), canned(json_answer(r#"{"data":{"size":7}}"#)));
+    folder.write("schema.graphql", "scalar Size  type Query { size: Size }");
+    for (flags, expected) in
+        [("--default-codec String", false), ("--default-codec String --codec Size=Int", true)]
+    {
+        let proxy = folder.proxy(&format!("--upstream {url} {flags}"));
+        assert_eq!(is_argo(ask(&proxy.url).body(r#"{"query":"{size}"}"#)), expected);
+    }
+    folder
+        .run(&format!("proxy -s schema.graphql --upstream {url} --listen 0 --codec Sise=Int"))
+        .fails(1, "`Size`");
+}
+
+#[cfg(unix)]
+#[test]
+fn sighup_reloads_all_or_nothing() {
+    let (folder, url) = (Folder::new(), canned(json_answer(JSON)));
+    folder.write("schema.graphql", SCHEMA.replace("depth:", "draught:"));
+    folder.write("known.graphql", "query Known { __typename }");
+    folder.write("manifest.json", manifest("old", "{ __typename }"));
+    let proxy = folder.proxy(&format!(
+        "--upstream {url} --operations known.graphql --manifest manifest.json --admin 0"
+    ));
+    assert!(!is_argo(ask(&proxy.url)));
+
+    folder.write("schema.graphql", SCHEMA);
+    folder.write("manifest.json", manifest("new", QUERY));
+    proxy.signal("HUP");
+    proxy.logs("reloaded");
+    assert!(is_argo(ask(&proxy.url)) && is_argo(by_hash(&proxy, "new")));
+
+    let faults = [
+        ("schema.graphql", "type Query {"),
+        ("schema.graphql", ""),
+        ("known.graphql", "query Known { nope }"),
+        ("manifest.json", "{"),
+    ];
+    for (file, text) in faults {
+        let sound = folder.read(file);
+        folder.write(file, text);
+        proxy.signal("HUP");
+        proxy.logs(file);
+        proxy.logs("keeping the old");
+        assert!(is_argo(ask(&proxy.url)) && is_argo(by_hash(&proxy, "new")));
+        folder.write(file, sound);
+    }
+    assert_eq!(proxy.metric("argo_reloads_total{result=\"failed\"}"), 4.0);
+}
+
+#[cfg(unix)]
+#[test]
+fn a_shutdown_waits_for_requests_but_not_for_streams() {
+    let (folder, (url, requests)) = (Folder::new(), upstream());
+    let mut proxy =
+        folder.proxy(&format!("--upstream {url} --timeout 600 --shutdown-timeout 600 --admin 0"));
+    let (tunnel, _server) = super::websocket::open(&proxy, &requests);
+    let mut events = proxy.send("GET / HTTP/1.1\r\n\r\n");
+    let (_, mut source) = requests.recv().unwrap();
+    source.write_all(b"HTTP/1.1 200 OK\r\ncontent-type: text/event-stream\r\n\r\n").unwrap();
+    read_until(&mut events, "\r\n\r\n");
+    let idle = proxy.send("");
+
+    let answer = exchange(ask(&proxy.url), &requests, |_, mut stream| {
+        proxy.signal("TERM");
+        proxy.logs("shutting down");
+        assert_eq!(proxy.ask_admin("/health").status(), 503);
+        for mut client in [tunnel, events, idle] {
+            assert_eq!(read_rest(&mut client), b"");
+        }
+        stream.write_all(json_answer(JSON).as_bytes()).unwrap();
+    });
+    assert_eq!(answer.headers()["content-type"], "application/argo");
+    assert!(proxy.process.0.wait().unwrap().success());
+}
+
+#[cfg(unix)]
+#[test]
+fn a_shutdown_has_a_timeout_of_its_own() {
+    let (folder, (url, requests)) = (Folder::new(), upstream());
+    let mut proxy = folder.proxy(&format!("--upstream {url} --timeout 600 --shutdown-timeout 0.2"));
+    let mut client = proxy.send("GET / HTTP/1.1\r\n\r\n");
+    let _unanswered = requests.recv().unwrap();
+    proxy.signal("TERM");
+    assert_eq!(read_rest(&mut client), b"");
+    assert!(proxy.process.0.wait().unwrap().success());
+}
