@@ -32,7 +32,7 @@ pub enum ClientErrorKind {
     Transport,
     /// The body is something else, such as a gateway's error page.
     NotGraphql,
-    /// The body is Argo or JSON, but not this operation's. For Argo, the source is a
+    /// The body is Argo or JSON, but not this operation's. The source is a
     /// [`DecodeError`](crate::DecodeError).
     Decode,
     /// The body, or one event of a subscription, is over the size limit.

@@ -4,7 +4,7 @@ use std::fmt;
 use std::marker::PhantomData;
 
 use http::header::{CONTENT_ENCODING, CONTENT_TYPE};
-use http::{HeaderMap, StatusCode};
+use http::{HeaderMap, HeaderName, StatusCode};
 
 use super::ClientErrorKind::{Decode, NotGraphql, TooLarge};
 use super::{ClientError, ClientOptions, MEDIA_TYPE};
@@ -42,24 +42,33 @@ pub struct ResponseReader<O> {
 impl<O: Operation> ResponseReader<O> {
     /// Starts from the head of the answer.
     pub fn new(status: StatusCode, headers: &HeaderMap, options: &ClientOptions) -> Self {
-        let text = |name| {
-            headers
-                .get(name)
-                .map(|value| String::from_utf8_lossy(value.as_bytes()).to_ascii_lowercase())
-        };
         Self {
             status,
-            media_type: text(CONTENT_TYPE)
+            media_type: lower_case(headers, CONTENT_TYPE)
                 .unwrap_or_default()
                 .split(';')
                 .next()
                 .unwrap_or_default()
                 .trim()
                 .into(),
-            encoding: text(CONTENT_ENCODING).filter(|encoding| encoding != "identity"),
+            encoding: compression(headers),
             options: options.decode_options(),
             body: Vec::new(),
             operation: PhantomData,
+        }
+    }
+
+    /// A reader for each event of a stream. Those are JSON, whatever the type of the whole.
+    #[cfg(feature = "reqwest")]
+    pub(super) fn for_events(
+        status: StatusCode,
+        headers: &HeaderMap,
+        options: &ClientOptions,
+    ) -> Result<Self, ClientError> {
+        let reader = Self::new(status, headers, options);
+        match &reader.encoding {
+            Some(encoding) => Err(still_compressed(encoding).with_status(status)),
+            None => Ok(Self { media_type: "application/json".into(), ..reader }),
         }
     }
 
@@ -91,7 +100,7 @@ impl<O: Operation> ResponseReader<O> {
         Err(ClientError::new(TooLarge, message).with_status(self.status))
     }
 
-    fn read(&self, body: &[u8]) -> Result<Response<O::Data>, ClientError> {
+    pub(super) fn read(&self, body: &[u8]) -> Result<Response<O::Data>, ClientError> {
         let result = if self.media_type == MEDIA_TYPE {
             O::decode_with(body, &self.options).map_err(|error| {
                 ClientError::caused_by(Decode, "cannot decode the Argo body", error)
@@ -104,12 +113,7 @@ impl<O: Operation> ResponseReader<O> {
                 Ok(response)
             }
             (Ok(_), _) => Err(self.not_graphql(body)),
-            (Err(_), Some(encoding)) => Err(ClientError::new(
-                NotGraphql,
-                format!(
-                    "the body is still compressed with {encoding:?}; turn on that decompression in the HTTP client"
-                ),
-            )),
+            (Err(_), Some(encoding)) => Err(still_compressed(encoding)),
             (Err(error), None) => Err(error),
         };
         result.map_err(|error| error.with_status(self.status))
@@ -145,6 +149,25 @@ impl<O: Operation> ResponseReader<O> {
         ClientError::new(NotGraphql, format!("expected a GraphQL response, found {what}"))
             .with_body(body)
     }
+}
+
+fn lower_case(headers: &HeaderMap, name: HeaderName) -> Option<String> {
+    headers.get(name).map(|value| String::from_utf8_lossy(value.as_bytes()).to_ascii_lowercase())
+}
+
+/// The compression that the HTTP client has not undone. A browser undoes all, but keeps the header.
+fn compression(headers: &HeaderMap) -> Option<String> {
+    if cfg!(all(target_arch = "wasm32", target_os = "unknown")) {
+        return None;
+    }
+    // GraphQL Yoga says `none`.
+    lower_case(headers, CONTENT_ENCODING)
+        .filter(|name| !matches!(&**name, "" | "identity" | "none"))
+}
+
+fn still_compressed(encoding: &str) -> ClientError {
+    let help = "turn on that decompression in the HTTP client";
+    ClientError::new(NotGraphql, format!("the body is still compressed with {encoding:?}; {help}"))
 }
 
 impl<O> fmt::Debug for ResponseReader<O> {

@@ -19,13 +19,13 @@ use crate::model::value::Value;
 /// carry a file, so serializing an upload in any other way is an error.
 ///
 /// ```
-/// use argo_runtime::Operation;
-/// use argo_runtime::http::{ClientOptions, Upload, build_request};
+/// use argo_runtime::http::{ClientOptions, build_request};
+/// use argo_runtime::{Operation, Upload};
 ///
 /// argo_macros::argo_query!(
 ///     schema_source = "scalar Upload  type Query { id: ID }  type Mutation { attach(file: Upload!): ID }",
 ///     source = "mutation Attach($file: Upload!) { attach(file: $file) }",
-///     scalar(Upload = argo_runtime::http::Upload),
+///     scalar(Upload = argo_runtime::Upload),
 /// );
 ///
 /// let file = Upload::new("cargo.csv", "tea,40\n").with_media_type("text/csv");
@@ -60,7 +60,7 @@ impl Upload {
     /// A file that is streamed from disk each time it is sent, under the last part of its path.
     ///
     /// ```
-    /// let upload = argo_runtime::http::Upload::from_path("src/lib.rs")?;
+    /// let upload = argo_runtime::Upload::from_path("src/lib.rs")?;
     /// assert_eq!(upload.file_name(), "lib.rs");
     /// # Ok::<(), std::io::Error>(())
     /// ```

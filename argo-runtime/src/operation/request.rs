@@ -104,11 +104,11 @@ impl<O: Operation> Serialize for Request<O> {
 #[cfg(feature = "graphql-ws-client")]
 impl<O: Operation> graphql_ws_client::graphql::GraphqlOperation for Request<O> {
     type Response = crate::model::response::Response<O::Data>;
-    type Error = serde_json::Error;
+    type Error = crate::model::error::DecodeError;
 
     /// That crate has already parsed the event. Its text goes through the scanner all the same,
     /// so that an answer means the same on every transport.
     fn decode(&self, event: serde_json::Value) -> Result<Self::Response, Self::Error> {
-        serde_json::from_value(event)
+        O::decode_json(event.to_string().as_bytes())
     }
 }

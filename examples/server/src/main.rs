@@ -1,7 +1,5 @@
 //! Starts a server on loopback, calls it with a generated client, and ends.
 
-mod service;
-
 use argo_runtime::Operation;
 use argo_runtime::http::{ClientOptions, SendOperation, build_request};
 
@@ -13,7 +11,7 @@ type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error>>;
 async fn main() -> Result {
     let listener = tokio::net::TcpListener::bind("127.0.0.1:0").await?;
     let url = format!("http://{}/graphql", listener.local_addr()?);
-    tokio::spawn(axum::serve(listener, service::app()?).into_future());
+    tokio::spawn(axum::serve(listener, server::app()?).into_future());
 
     let client = reqwest::Client::builder().no_proxy().build()?;
     let request = Fleet::request(fleet::Variables { first: 200 });

@@ -150,3 +150,12 @@ async fn a_plain_answer_is_one_item_unless_it_is_not_graphql() {
     let error = post(&server.url).subscribe_operation(&request).await.unwrap_err();
     assert_fails(&error, ClientErrorKind::NotGraphql, "HTTP 502");
 }
+
+#[tokio::test]
+async fn a_stream_that_is_still_compressed_says_so() {
+    let answer = ([("content-type", EVENTS), ("content-encoding", "compress")], "\x1f");
+    let url = serve(axum::Router::new().fallback(answer)).await;
+    let request = Ticks::request(ticks::Variables::new(0));
+    let error = post(&url).subscribe_operation(&request).await.unwrap_err();
+    assert_fails(&error, ClientErrorKind::NotGraphql, "still compressed with \"compress\"");
+}

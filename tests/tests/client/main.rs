@@ -1,6 +1,7 @@
 //! Subscriptions, uploads and persisted queries, against real and scripted servers on loopback.
 
 mod framing;
+mod manifest;
 mod persisted;
 mod rust_server;
 mod scripted;

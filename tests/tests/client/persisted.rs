@@ -96,6 +96,12 @@ async fn a_refusal_decides_what_is_sent_again() {
         assert_eq!(count_up(&server.url, &persisted()).await, 1);
         assert_eq!(forms(&server), ["hash", second], "{refusal}");
     }
+
+    // The layer transcodes the refusal if it knows the hash itself.
+    let in_argo = Count::encode(&Count::decode_json(NOT_FOUND.as_bytes()).unwrap()).unwrap();
+    server.then(200, "application/argo", in_argo).then_json(COUNTED);
+    assert_eq!(count_up(&server.url, &persisted()).await, 1);
+    assert_eq!(forms(&server), ["hash", "both"]);
 }
 
 #[tokio::test]

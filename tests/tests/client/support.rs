@@ -11,7 +11,7 @@ use futures_util::StreamExt;
 argo_macros::argo_query!(
     schema = "yoga/schema.graphql",
     query = "yoga/operations.graphql",
-    scalar(Upload = argo_runtime::http::Upload),
+    scalar(Upload = argo_runtime::Upload),
 );
 
 pub type Event = Result<Response<ticks::Data>, ClientError>;

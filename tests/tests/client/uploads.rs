@@ -119,7 +119,7 @@ fn an_upload_works_with_any_codec() {
                 argo_macros::argo_query!(
                     schema = "tests/client/codecs/schema.graphql",
                     query = "tests/client/codecs/post.graphql",
-                    scalar(Upload = argo_runtime::http::Upload),
+                    scalar(Upload = argo_runtime::Upload),
                     $($options)*
                 );
             }

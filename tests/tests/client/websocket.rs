@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::SeqCst;
 
 use argo_runtime::Operation;
-use argo_runtime::http::Upload;
+use argo_runtime::Upload;
 use async_graphql::http::{WebSocket, WebSocketProtocols, WsMessage};
 use futures_util::{SinkExt, StreamExt};
 use graphql_ws_client::{Client, Error};

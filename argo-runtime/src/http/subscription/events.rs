@@ -46,7 +46,7 @@ impl Framing {
 }
 
 pub(super) struct Events {
-    pub status: StatusCode,
+    status: StatusCode,
     chunks: BoxStream<'static, reqwest::Result<Bytes>>,
     /// What is left of the last chunk.
     chunk: Bytes,

@@ -10,12 +10,12 @@ use std::pin::Pin;
 use std::task::{Context, Poll};
 
 use futures_util::stream::{self, FusedStream, Stream};
-use http::header::{ACCEPT, CONTENT_TYPE};
+use http::header::ACCEPT;
 use http::{HeaderMap, HeaderValue};
 
 use super::platform::BoxStream;
 use super::transport::{Exchange, read_reqwest};
-use super::{ClientError, ClientOptions, read_response};
+use super::{ClientError, ClientOptions, ResponseReader};
 use crate::model::response::Response;
 use crate::operation::Operation;
 use events::{Events, Framing};
@@ -56,10 +56,11 @@ impl<O: Operation> Subscription<O> {
     ) -> Result<Self, ClientError> {
         Ok(Self(match open::<O>(&mut exchange, &options).await? {
             Answer::Plain(response) => State::Answered(response),
-            Answer::Stream(events) => {
-                let source = Source { exchange, options, events };
+            Answer::Stream(stream) => {
+                let (events, reader) = *stream;
+                let source = Source { exchange, options, events, reader };
                 State::Streaming(Box::pin(stream::unfold(Some(source), |source| async {
-                    source?.next::<O>().await
+                    source?.next().await
                 })))
             }
         }))
@@ -68,7 +69,7 @@ impl<O: Operation> Subscription<O> {
 
 enum Answer<O: Operation> {
     Plain(Box<Response<O::Data>>),
-    Stream(Box<Events>),
+    Stream(Box<(Events, ResponseReader<O>)>),
 }
 
 async fn open<O: Operation>(
@@ -79,7 +80,8 @@ async fn open<O: Operation>(
         let answer = exchange.send().await?;
         let limit = options.decode_options().max_message_bytes;
         if let Some(framing) = Framing::of(answer.headers(), limit) {
-            return Ok(Answer::Stream(Box::new(Events::new(answer, framing))));
+            let reader = ResponseReader::for_events(answer.status(), answer.headers(), options)?;
+            return Ok(Answer::Stream(Box::new((Events::new(answer, framing), reader))));
         }
         let outcome = read_reqwest::<O>(answer, options).await;
         if !exchange.outgoing.repeats_after(&outcome) {
@@ -89,39 +91,32 @@ async fn open<O: Operation>(
 }
 
 /// An open stream, and the means to open it again: its first event may ask for the document.
-struct Source {
+struct Source<O> {
     exchange: Exchange,
     options: ClientOptions,
-    events: Box<Events>,
+    events: Events,
+    reader: ResponseReader<O>,
 }
 
-impl Source {
+impl<O: Operation> Source<O> {
     /// The next item, with the source if more can follow.
-    async fn next<O: Operation>(mut self) -> Option<(Item<O>, Option<Self>)> {
+    async fn next(mut self) -> Option<(Item<O>, Option<Self>)> {
         loop {
             match self.events.next().await {
                 Err(error) => return Some((Err(error), None)),
                 Ok(json) => {
-                    let item = self.read::<O>(&json?);
+                    let item = self.reader.read(&json?);
                     if !self.exchange.outgoing.repeats_after(&item) {
                         return Some((item, Some(self)));
                     }
                 }
             }
-            self.events = match open::<O>(&mut self.exchange, &self.options).await {
-                Ok(Answer::Stream(events)) => events,
+            (self.events, self.reader) = match open::<O>(&mut self.exchange, &self.options).await {
+                Ok(Answer::Stream(stream)) => *stream,
                 Ok(Answer::Plain(response)) => return Some((Ok(*response), None)),
                 Err(error) => return Some((Err(error), None)),
             };
         }
-    }
-
-    /// Reads an event as it would a JSON answer with the stream's status.
-    fn read<O: Operation>(&self, json: &[u8]) -> Item<O> {
-        let mut answer = http::Response::new(json);
-        *answer.status_mut() = self.events.status;
-        answer.headers_mut().insert(CONTENT_TYPE, HeaderValue::from_static("application/json"));
-        read_response::<O>(&answer, &self.options)
     }
 }
 

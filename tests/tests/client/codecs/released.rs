@@ -126,6 +126,6 @@ mod argo_generated_post {
     mod scalars {
         use super::super::*;
 
-        pub type UploadScalar = argo_runtime::http::Upload;
+        pub type UploadScalar = argo_runtime::Upload;
     }
 }
