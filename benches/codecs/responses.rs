@@ -1,6 +1,6 @@
 //! The seeded responses of our own workloads, as compact JSON.
 
-use argo_runtime::{Map, Response, Value};
+use argo_runtime::{Map, Response, Value, WireSchema};
 use fastrand::Rng;
 
 fn object<const N: usize>(entries: [(&str, Value); N]) -> Map {
@@ -69,6 +69,59 @@ pub fn lookalikes(len: usize) -> Vec<u8> {
         "articles",
         list(len, |_, index| article(index, "same".into(), format!("{end}{index:08}{end}"))),
     )
+}
+
+/// A page of repositories: strings of 20 to 80 bytes that rarely repeat, and two short lists each.
+pub fn catalog() -> Vec<u8> {
+    fn date(rng: &mut Rng) -> Value {
+        let [year, month, day, hour, minute, second] =
+            [2010..2026, 1..13, 1..29, 0..24, 0..60, 0..60].map(|range| rng.u32(range));
+        format!("{year}-{month:02}-{day:02}T{hour:02}:{minute:02}:{second:02}Z").into()
+    }
+    fn sentence(rng: &mut Rng) -> String {
+        words(rng, 27)[..rng.usize(20..=80)].into()
+    }
+    let repository = |rng: &mut Rng, _| {
+        let name =
+            format!("{}/{}", words(rng, 2).replace(' ', ""), words(rng, 3).replace(' ', "-"));
+        let topics = (0..rng.usize(..6))
+            .map(|_| object([("name", words(rng, 1).into())]))
+            .collect::<Vec<_>>();
+        let issues = (0..rng.usize(..4)).map(|_| {
+            object([
+                ("number", rng.i32(1..30_000).into()),
+                ("title", sentence(rng).into()),
+                ("updatedAt", date(rng)),
+            ])
+        });
+        let issues: Vec<_> = issues.collect();
+        object([
+            ("nameWithOwner", name.as_str().into()),
+            ("url", format!("https://example.com/{name}").into()),
+            ("description", (rng.usize(..8) > 0).then(|| sentence(rng)).into()),
+            ("createdAt", date(rng)),
+            ("pushedAt", date(rng)),
+            ("stargazerCount", rng.i32(0..200_000).into()),
+            ("isArchived", (rng.usize(..10) == 0).into()),
+            ("topics", topics.into()),
+            ("issues", issues.into()),
+        ])
+    };
+    json("repositories", list(200, repository))
+}
+
+/// Objects nested `depth` deep around a long list, each with its two keys in the wrong order.
+pub fn backwards(depth: usize, len: usize) -> (WireSchema, Vec<u8>) {
+    let item = "{ a: VARINT{Int}  b?: STRING<String> }[]";
+    let notation = format!(
+        "{{ data: {}{item}{}? }}",
+        "{ first?: BOOLEAN  inner: ".repeat(depth),
+        " }".repeat(depth)
+    );
+    let items: Vec<_> =
+        (0..len).map(|index| format!(r#"{{"b":"item {}","a":{index}}}"#, index % 500)).collect();
+    let (open, close) = (r#"{"inner":"#.repeat(depth), r#","first":true}"#.repeat(depth));
+    (notation.parse().unwrap(), format!(r#"{{"data":{open}[{}]{close}}}"#, items.join(",")).into())
 }
 
 pub fn union(len: usize) -> Vec<u8> {
