@@ -54,10 +54,26 @@ impl SchemaOptions {
     }
 }
 
+/// For the commands that read a client's files.
+#[derive(clap::Args)]
+pub struct ClientDirectives {
+    /// A directive that only the client reads, and that is not sent; repeatable
+    #[arg(long = "client-directive", value_name = "NAME")]
+    pub names: Vec<String>,
+}
+
+impl ClientDirectives {
+    pub fn apply(&self, schema: Schema) -> Schema {
+        self.names.iter().fold(schema, Schema::client_directive)
+    }
+}
+
 #[derive(clap::Args)]
 pub struct WireOptions {
     #[command(flatten)]
     schema: SchemaOptions,
+    #[command(flatten)]
+    client_directives: ClientDirectives,
     /// A file with the operation; repeat it for files of fragments
     #[arg(short, long, alias = "operations", value_name = "FILE", requires = "schema")]
     query: Vec<PathBuf>,
@@ -95,7 +111,7 @@ impl WireOptions {
             return Ok(None);
         }
         files::require(&self.query)?;
-        let checked = self.schema.load()?.check_files(&self.query)?;
+        let checked = self.client_directives.apply(self.schema.load()?).check_files(&self.query)?;
         failure::diagnostics(checked.warnings());
         if self.operation.is_none() && checked.operations().len() > 1 {
             let names: Vec<_> =

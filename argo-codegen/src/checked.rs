@@ -1,5 +1,6 @@
 //! Operations that have passed validation, for servers and tools.
 
+use std::collections::BTreeSet;
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
 
@@ -7,7 +8,7 @@ use argo_runtime::{OperationKind, WireSchema};
 use sha2::{Digest, Sha256};
 
 use crate::diagnostic::Report;
-use crate::files;
+use crate::files::{self, imports::Imports};
 use crate::graphql::library::Library;
 use crate::graphql::print;
 use crate::graphql::validate::{Origin, validate};
@@ -29,7 +30,11 @@ impl Schema {
         document: &str,
         operation_name: Option<&str>,
     ) -> Result<WireSchema, Error> {
-        let library = parse_valid(self, &[Source::new("<query>", document)], Origin::Request)?;
+        let mut report = Report::with_room(MOST_ERRORS_FOR_A_REQUEST);
+        let sources = [Source::new("<query>", document)];
+        let library = Library::parse(&sources, Imports::default(), &BTreeSet::new(), &mut report);
+        validate(self, &library, Origin::Request, &mut report);
+        report.finish()?;
         let name_of = |index: usize| library.operations[index].name.as_deref();
         let operation =
             &library.operations[pick(library.operations.len(), name_of, operation_name)?];
@@ -54,10 +59,17 @@ impl Schema {
         &self,
         sources: impl IntoIterator<Item = Source>,
     ) -> Result<CheckedOperations, Error> {
-        self.check_codecs()?;
-        let library = parse_valid(self, &sources.into_iter().collect::<Vec<_>>(), Origin::Project)?;
+        self.check_project(&sources.into_iter().collect::<Vec<_>>(), Imports::default())
+    }
+
+    fn check_project(
+        &self,
+        sources: &[Source],
+        imports: Imports,
+    ) -> Result<CheckedOperations, Error> {
+        let (library, unsent) = parse_project(self, sources, imports)?;
         let plans = wire::plan(Valid { schema: self, library: &library }, &library.operations)?;
-        let warnings = warnings(&plans);
+        let warnings = unsent.into_iter().chain(warnings(&plans)).collect();
         let operation = |wire::Plan { operation, schema, .. }: wire::Plan<'_>| CheckedOperation {
             name: operation.name.as_deref().map(Into::into),
             file: operation.keyword.source().name().into(),
@@ -68,7 +80,8 @@ impl Schema {
         Ok(CheckedOperations { operations: plans.into_iter().map(operation).collect(), warnings })
     }
 
-    /// [`Self::check`] for files and folders. A folder leaves out the files of this schema.
+    /// [`Self::check`] for files and folders, and the files that their `#import` lines name. A folder
+    /// leaves out the files of this schema.
     ///
     /// # Errors
     /// As [`Self::check`], or if a file cannot be read.
@@ -78,23 +91,22 @@ impl Schema {
     ) -> Result<CheckedOperations, Error> {
         let paths: Vec<PathBuf> = paths.into_iter().map(|path| path.as_ref().into()).collect();
         let base = Path::new("");
-        self.check(files::read_all(base, &files::find(base, &paths, self.files())?)?)
+        let sources = files::read_all(base, &files::find(base, &paths, self.files())?)?;
+        self.check_project(&sources, Imports::follow(base, &sources))
     }
 }
 
-pub(crate) fn parse_valid(
+/// The valid documents of a project, and the warning for fragments that are never sent.
+pub(crate) fn parse_project(
     schema: &Schema,
     sources: &[Source],
-    origin: Origin,
-) -> Result<Library, Error> {
-    let mut report = Report::with_room(if origin == Origin::Request {
-        MOST_ERRORS_FOR_A_REQUEST
-    } else {
-        usize::MAX
-    });
-    let library = Library::parse(sources, &mut report);
-    validate(schema, &library, origin, &mut report);
-    report.finish().map(|()| library)
+    imports: Imports,
+) -> Result<(Library, Option<Diagnostic>), Error> {
+    schema.check_codecs()?;
+    let mut report = Report::new();
+    let library = Library::parse(sources, imports, schema.client_directives()?, &mut report);
+    let unsent = validate(schema, &library, Origin::Project, &mut report);
+    report.finish().map(|()| (library, unsent))
 }
 
 /// The warnings of all the plans. One in a shared fragment is given once.
@@ -125,6 +137,10 @@ fn pick<'a>(
             Err(Diagnostic::new("there are several operations, and none is chosen")
                 .with_help(list()))
         }
+        Some(name) if names().filter(|&other| other == name).count() > 1 => {
+            Err(Diagnostic::new(format!("several files define an operation `{name}`"))
+                .with_help("give only the file of the one that you mean"))
+        }
         Some(name) => (0..count).find(|&index| name_of(index) == wanted).ok_or_else(|| {
             let missing = Diagnostic::new(format!("there is no operation `{name}`"));
             if names().next().is_some() {
@@ -149,7 +165,8 @@ impl CheckedOperations {
         &self.operations
     }
 
-    /// What is valid but may not work with other Argo implementations.
+    /// What stops nothing: fragments that are never sent, and operations that may not work with
+    /// other Argo implementations.
     pub fn warnings(&self) -> &[Diagnostic] {
         &self.warnings
     }
@@ -157,7 +174,7 @@ impl CheckedOperations {
     /// The operation called `name`, or with no name the only one.
     ///
     /// # Errors
-    /// If that picks none.
+    /// If that picks none, or several.
     pub fn select(&self, name: Option<&str>) -> Result<&CheckedOperation, Error> {
         Ok(&self.operations
             [pick(self.operations.len(), |index| self.operations[index].name(), name)?])

@@ -4,12 +4,9 @@ use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 use std::{env, fs};
 
-use proc_macro2::TokenStream;
-
-use crate::checked::{parse_valid, warnings};
-use crate::emit::{self, Extra, Options};
-use crate::files;
-use crate::graphql::validate::Origin;
+use crate::checked::{parse_project, warnings};
+use crate::emit::{self, Extra, OptionInputs, Options, RustType, Side, Style};
+use crate::files::{self, imports::Imports};
 use crate::plan::{Valid, wire};
 use crate::{Codec, Diagnostic, Error, Schema, Source};
 
@@ -38,6 +35,7 @@ pub struct Config {
     base: PathBuf,
     default_codec: Option<Codec>,
     codecs: Vec<(String, Codec)>,
+    client_directives: Vec<String>,
     out_file: Option<PathBuf>,
     manifest: Option<PathBuf>,
     options: Options,
@@ -93,7 +91,23 @@ impl Config {
     ///     .scalar("String", "String");
     /// ```
     pub fn scalar(mut self, name: impl Into<String>, rust_type: impl Into<String>) -> Self {
-        self.options.scalars.insert(name.into(), rust_type.into());
+        self.options
+            .scalars
+            .insert(name.into(), RustType { ty: rust_type.into(), through_serde: false });
+        self
+    }
+
+    /// Uses a Rust type that implements serde's `Serialize` and `Deserialize` for a scalar.
+    ///
+    /// ```
+    /// let config = argo_codegen::Config::new("schema.graphql")
+    ///     .serde_scalar("Addr", "std::net::IpAddr")
+    ///     .serde_scalar("Labels", "std::collections::BTreeMap<String, String>");
+    /// ```
+    pub fn serde_scalar(mut self, name: impl Into<String>, rust_type: impl Into<String>) -> Self {
+        self.options
+            .scalars
+            .insert(name.into(), RustType { ty: rust_type.into(), through_serde: true });
         self
     }
 
@@ -115,9 +129,87 @@ impl Config {
         self
     }
 
+    /// Names directives that only a client reads. They need no declaration, and are left out of
+    /// `DOCUMENT`, with any variable that only they use.
+    ///
+    /// ```
+    /// let config = argo_codegen::Config::new("schema.graphql").client_directive("connection, defer");
+    /// ```
+    pub fn client_directive(mut self, names: impl Into<String>) -> Self {
+        self.client_directives.push(names.into());
+        self
+    }
+
+    /// Gives the enum of a union or interface a method for each field that all its variants have.
+    ///
+    /// ```
+    /// let config = argo_codegen::Config::new("schema.graphql").getters(true);
+    /// ```
+    pub fn getters(mut self, is_on: bool) -> Self {
+        self.options.getters = is_on;
+        self
+    }
+
+    /// Makes nullable inputs plain `Option`s in place of `Maybe`s, and says what `None` sends.
+    ///
+    /// ```
+    /// use argo_codegen::{Config, OptionInputs};
+    ///
+    /// let config = Config::new("schema.graphql").option_inputs(OptionInputs::Absent);
+    /// ```
+    pub fn option_inputs(mut self, none: OptionInputs) -> Self {
+        self.options.option_inputs = Some(none);
+        self
+    }
+
+    /// Holds each input object that is a field of another in an `argo_runtime::Boxed`. That keeps
+    /// the structs small, and keeps rustc from overflowing on a long chain of them.
+    ///
+    /// ```
+    /// let config = argo_codegen::Config::new("hasura.graphql").boxed_inputs(true);
+    /// ```
+    pub fn boxed_inputs(mut self, is_on: bool) -> Self {
+        self.options.boxed_inputs = is_on;
+        self
+    }
+
+    /// Sets the path of `argo_runtime`, for a crate that gets it from another. The path is written
+    /// as it would be in the module that includes the code.
+    ///
+    /// ```
+    /// let config = argo_codegen::Config::new("schema.graphql").runtime("my_sdk::argo_runtime");
+    /// ```
+    pub fn runtime(mut self, path: impl Into<String>) -> Self {
+        self.options.runtime = Some(path.into());
+        self
+    }
+
     /// Derives more traits, such as `"Eq, Hash"`, for every generated struct and enum.
     pub fn derive(self, traits: impl Into<String>) -> Self {
         self.derive_for("", traits)
+    }
+
+    /// Derives more traits for the types of responses, and for the enums that they hold.
+    ///
+    /// ```
+    /// let config = argo_codegen::Config::new("schema.graphql").response_derives("Default");
+    /// ```
+    pub fn response_derives(self, traits: impl Into<String>) -> Self {
+        self.derive_on(Side::Response, traits.into())
+    }
+
+    /// Derives more traits for variables and input objects, and for the enums that they hold.
+    ///
+    /// ```
+    /// let config = argo_codegen::Config::new("schema.graphql").variables_derives("Eq, Hash");
+    /// ```
+    pub fn variables_derives(self, traits: impl Into<String>) -> Self {
+        self.derive_on(Side::Variables, traits.into())
+    }
+
+    fn derive_on(mut self, side: Side, text: String) -> Self {
+        self.options.derives.push(Extra { path: String::new(), side: Some(side), text });
+        self
     }
 
     /// Derives more traits for the generated type at `path`, or for all those in that module.
@@ -128,7 +220,7 @@ impl Config {
     ///     .derive_for("port_info::Port", "Default");
     /// ```
     pub fn derive_for(mut self, path: impl Into<String>, traits: impl Into<String>) -> Self {
-        self.options.derives.push(Extra { path: path.into(), text: traits.into() });
+        self.options.derives.push(Extra { path: path.into(), side: None, text: traits.into() });
         self
     }
 
@@ -139,7 +231,11 @@ impl Config {
 
     /// Puts an attribute on the generated type at `path`, or on all those in that module.
     pub fn attribute_for(mut self, path: impl Into<String>, attribute: impl Into<String>) -> Self {
-        self.options.attributes.push(Extra { path: path.into(), text: attribute.into() });
+        self.options.attributes.push(Extra {
+            path: path.into(),
+            side: None,
+            text: attribute.into(),
+        });
         self
     }
 
@@ -186,6 +282,9 @@ impl Config {
             println!("cargo::rerun-if-changed={}", self.base.join(path).display());
         }
         let generated = self.generate()?;
+        for file in &generated.files[generated.first_imported..] {
+            println!("cargo::rerun-if-changed={}", file.display());
+        }
         for warning in generated.warnings() {
             let text = warning.to_string();
             text.trim_start_matches("warning: ")
@@ -197,7 +296,7 @@ impl Config {
         if let Some(manifest) = &self.manifest {
             write_if_changed(&self.base.join(manifest), generated.manifest())?;
         }
-        write_if_changed(&path, &generated.code())
+        write_if_changed(&path, &generated.code)
     }
 
     /// Generates the code, and writes nothing.
@@ -205,6 +304,16 @@ impl Config {
     /// # Errors
     /// With every fault in the files and the options.
     pub fn generate(&self) -> Result<Generated, Error> {
+        self.generate_in(Style::Formatted)
+    }
+
+    /// The same with the code left unformatted, for `argo-macros`.
+    #[doc(hidden)]
+    pub fn generate_unformatted(&self) -> Result<Generated, Error> {
+        self.generate_in(Style::Unformatted)
+    }
+
+    fn generate_in(&self, style: Style) -> Result<Generated, Error> {
         // The two may share a folder, so each leaves out what is named as the other.
         let mut files = files::find(&self.base, &self.schema.paths, &self.operations.paths)?;
         let mut schema = cached_schema(
@@ -216,7 +325,7 @@ impl Config {
         for (name, codec) in &self.codecs {
             schema = schema.codec(name, *codec);
         }
-        schema.check_codecs()?;
+        schema = self.client_directives.iter().fold(schema, Schema::client_directive);
         let operation_files = files::find(&self.base, &self.operations.paths, &files)?;
         let sources =
             [files::read_all(&self.base, &operation_files)?, self.operations.sources.clone()]
@@ -227,19 +336,22 @@ impl Config {
                 .into());
         }
         files.extend(operation_files);
+        let (imports, first_imported) = (Imports::follow(&self.base, &sources), files.len());
+        files.extend(imports.files.iter().cloned());
 
-        let library = parse_valid(&schema, &sources, Origin::Project)?;
+        let (library, unsent) = parse_project(&schema, &sources, imports)?;
         let valid = Valid { schema: &schema, library: &library };
         let plans = wire::plan(valid, &library.operations)?;
-        let mut warnings = warnings(&plans);
+        let (code, advice) = emit::generate(valid, &plans, &self.options, style)?;
+        let mut warnings: Vec<_> =
+            unsent.into_iter().chain(warnings(&plans)).chain(advice).collect();
         if plans.is_empty() {
             warnings.push(
                 Diagnostic::new("no operation was found, so no code is generated").into_warning(),
             );
         }
         let files = files.iter().map(|file| self.base.join(file)).collect();
-        let tokens = emit::generate(valid, &plans, &self.options)?;
-        Ok(Generated { tokens, manifest: emit::manifest(&library), warnings, files })
+        Ok(Generated { code, manifest: emit::manifest(&library), warnings, files, first_imported })
     }
 }
 
@@ -274,16 +386,18 @@ fn cached_schema(sources: Vec<Source>) -> Result<Schema, Error> {
 /// The result of [`Config::generate`].
 #[derive(Debug)]
 pub struct Generated {
-    tokens: TokenStream,
+    code: String,
     manifest: String,
     warnings: Vec<Diagnostic>,
     files: Vec<PathBuf>,
+    /// The files from here on are named only by `#import` lines.
+    first_imported: usize,
 }
 
 impl Generated {
     /// The code, formatted. The same inputs always give the same text.
     pub fn code(&self) -> String {
-        emit::format(self.tokens.clone())
+        self.code.clone()
     }
 
     /// Apollo's persisted query manifest, as JSON: each operation's `DOCUMENT` under its
@@ -311,12 +425,6 @@ impl Generated {
     /// Every file that was read.
     pub fn files(&self) -> &[PathBuf] {
         &self.files
-    }
-
-    /// The code as tokens, for `argo-macros`.
-    #[doc(hidden)]
-    pub fn into_tokens(self) -> TokenStream {
-        self.tokens
     }
 }
 

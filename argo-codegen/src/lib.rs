@@ -32,6 +32,9 @@ pub use checked::{CheckedOperation, CheckedOperations};
 #[cfg(feature = "emit")]
 pub use config::{Config, Generated};
 pub use diagnostic::{Diagnostic, Error};
+#[cfg(feature = "emit")]
+pub use emit::OptionInputs;
 pub use graphql::schema::introspection;
 pub use graphql::schema::{Codec, ParseCodecError, Schema};
+pub use plan::promises::Promises;
 pub use source::Source;

@@ -1,24 +1,31 @@
 //! Parses the macro's arguments into a [`Config`].
 
+use std::fmt::Display;
+use std::str::FromStr;
+
 use argo_codegen::{Config, Source};
 use proc_macro2::{Span, TokenStream};
 use quote::ToTokens;
 use syn::ext::IdentExt;
 use syn::parse::{Parse, ParseStream};
-use syn::{Error, Ident, LitStr, Result, Token};
+use syn::{Error, Ident, LitBool, LitStr, Result, Token};
 
-const NAMES: [&str; 11] = [
-    "schema",
-    "query",
-    "schema_source",
-    "source",
+/// The arguments that are written `name = value`, and can be given many times.
+const REPEATED: [&str; 5] = ["schema", "query", "schema_source", "source", "attribute"];
+/// Those that can be given once.
+const SINGLE: [&str; 6] =
+    ["default_codec", "getters", "option_inputs", "boxed_inputs", "runtime", "visibility"];
+/// Those that are written `name(...)`.
+const LISTS: [&str; 9] = [
     "scalar",
-    "default_codec",
+    "serde_scalar",
+    "codec",
+    "client_directive",
     "derive",
+    "response_derives",
+    "variables_derives",
     "derive_for",
-    "attribute",
     "attribute_for",
-    "visibility",
 ];
 
 pub struct Arguments {
@@ -33,7 +40,7 @@ impl Parse for Arguments {
         while !input.is_empty() {
             let name: Ident = input.parse()?;
             let key = name.to_string();
-            if matches!(key.as_str(), "default_codec" | "visibility") && seen.contains(&key) {
+            if SINGLE.contains(&key.as_str()) && seen.contains(&key) {
                 return Err(Error::new(name.span(), format!("`{key}` is given twice")));
             }
             config = match key.as_str() {
@@ -49,18 +56,12 @@ impl Parse for Arguments {
                         _ => config.operations_source(Source::new("<source>", &text.value())),
                     }
                 }
-                "default_codec" => {
-                    input.parse::<Token![=]>()?;
-                    let place = input.span();
-                    let codec = quoted_or::<syn::Expr>(input)?.replace(' ', "");
-                    config.default_codec(codec.parse().map_err(|error| Error::new(place, error))?)
-                }
-                "visibility" => {
-                    input.parse::<Token![=]>()?;
-                    config.visibility(quoted_or::<syn::Visibility>(input)?)
-                }
                 "attribute" => config.attribute(string(input)?.value()),
-                "scalar" | "derive" | "derive_for" | "attribute_for" => {
+                _ if SINGLE.contains(&key.as_str()) => {
+                    input.parse::<Token![=]>()?;
+                    with_value(config, &key, input)?
+                }
+                _ if LISTS.contains(&key.as_str()) => {
                     let list;
                     syn::parenthesized!(list in input);
                     with_list(config, &key, &list)?
@@ -88,29 +89,76 @@ impl Parse for Arguments {
     }
 }
 
-fn with_list(config: Config, key: &str, list: ParseStream<'_>) -> Result<Config> {
-    if key == "scalar" {
-        let pair = |input: ParseStream<'_>| {
-            let name = Ident::parse_any(input)?.to_string();
-            input.parse::<Token![=]>()?;
-            Ok((name, quoted_or::<syn::Type>(input)?))
-        };
-        return Ok(list
-            .parse_terminated(pair, Token![,])?
-            .into_iter()
-            .fold(config, |config, (name, ty)| config.scalar(name, ty)));
-    }
-    let mut path = String::new();
-    if key != "derive" {
-        path = quoted_or::<syn::Path>(list)?;
-        list.parse::<Token![,]>()?;
-    }
-    let text = quoted_or::<TokenStream>(list)?;
-    Ok(if key == "attribute_for" {
-        config.attribute_for(path, text)
-    } else {
-        config.derive_for(path, text)
+fn with_value(config: Config, key: &str, input: ParseStream<'_>) -> Result<Config> {
+    Ok(match key {
+        "default_codec" => config.default_codec(word(input)?),
+        "option_inputs" => config.option_inputs(word(input)?),
+        "getters" => config.getters(input.parse::<LitBool>()?.value),
+        "boxed_inputs" => config.boxed_inputs(input.parse::<LitBool>()?.value),
+        "runtime" => config.runtime(quoted_or::<syn::Path>(input)?),
+        _ => config.visibility(quoted_or::<syn::Visibility>(input)?),
     })
+}
+
+fn with_list(config: Config, key: &str, list: ParseStream<'_>) -> Result<Config> {
+    let rest = || quoted_or::<TokenStream>(list);
+    Ok(match key {
+        "scalar" => with_pairs(config, list, quoted_or::<syn::Type>, Config::scalar)?,
+        "serde_scalar" => with_pairs(config, list, quoted_or::<syn::Type>, Config::serde_scalar)?,
+        "codec" => with_pairs(config, list, word, Config::codec)?,
+        "client_directive" => {
+            let name = |input: ParseStream<'_>| {
+                input.parse::<Option<Token![@]>>()?;
+                if input.peek(LitStr) {
+                    Ok(input.parse::<LitStr>()?.value())
+                } else {
+                    graphql_name(input)
+                }
+            };
+            list.parse_terminated(name, Token![,])?
+                .into_iter()
+                .fold(config, Config::client_directive)
+        }
+        "derive" => config.derive(rest()?),
+        "response_derives" => config.response_derives(rest()?),
+        "variables_derives" => config.variables_derives(rest()?),
+        _ => {
+            let path = quoted_or::<syn::Path>(list)?;
+            list.parse::<Token![,]>()?;
+            let add =
+                if key == "attribute_for" { Config::attribute_for } else { Config::derive_for };
+            add(config, path, rest()?)
+        }
+    })
+}
+
+/// Reads `Name = value, ...`.
+fn with_pairs<T>(
+    mut config: Config,
+    list: ParseStream<'_>,
+    value: fn(ParseStream<'_>) -> Result<T>,
+    add: fn(Config, String, T) -> Config,
+) -> Result<Config> {
+    while !list.is_empty() {
+        let name = graphql_name(list)?;
+        list.parse::<Token![=]>()?;
+        config = add(config, name, value(list)?);
+        if !list.is_empty() {
+            list.parse::<Token![,]>()?;
+        }
+    }
+    Ok(config)
+}
+
+fn graphql_name(input: ParseStream<'_>) -> Result<String> {
+    Ok(Ident::parse_any(input)?.unraw().to_string())
+}
+
+/// A value such as `Absent` or `FIXED(16)`.
+fn word<T: FromStr<Err: Display>>(input: ParseStream<'_>) -> Result<T> {
+    let place = input.span();
+    let text = quoted_or::<syn::Expr>(input)?.replace(' ', "");
+    text.parse().map_err(|error| Error::new(place, error))
 }
 
 fn string(input: ParseStream<'_>) -> Result<LitStr> {
@@ -129,9 +177,10 @@ fn quoted_or<T: Parse + ToTokens>(input: ParseStream<'_>) -> Result<String> {
 
 fn unknown(name: &Ident) -> Error {
     let text = name.to_string();
-    let hint = match NAMES.iter().map(|known| (strsim::osa_distance(known, &text), known)).min() {
+    let names = [&REPEATED[..], &SINGLE, &LISTS].concat();
+    let hint = match names.iter().map(|known| (strsim::osa_distance(known, &text), known)).min() {
         Some((..=2, nearest)) => format!("did you mean `{nearest}`?"),
-        _ => format!("the arguments are {}", NAMES.join(", ")),
+        _ => format!("the arguments are {}", names.join(", ")),
     };
     Error::new(name.span(), format!("unknown argument `{name}`; {hint}"))
 }

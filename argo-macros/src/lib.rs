@@ -35,12 +35,20 @@ use arguments::Arguments;
 /// | `query = "path"` | A file or folder of operations and fragments |
 /// | `schema_source = "..."`, `source = "..."` | The same, as text |
 /// | `scalar(Name = Type, ...)` | The Rust type of a scalar |
+/// | `serde_scalar(Name = Type, ...)` | The same, for a type with serde's traits |
 /// | `default_codec = String` | The codec of custom scalars that have no `@ArgoCodec` |
+/// | `codec(Name = Int, ...)` | The codec of one scalar |
+/// | `client_directive(name, ...)` | Directives that only a client reads, and that are not sent |
+/// | `getters = true` | Methods for the fields that all the variants of an enum have |
+/// | `option_inputs = Absent` or `Null` | Nullable inputs as `Option`s, and what `None` sends |
+/// | `boxed_inputs = true` | Input objects inside others are boxed |
+/// | `runtime = path` | Where `argo_runtime` is |
+/// | `response_derives(Trait, ...)`, `variables_derives(Trait, ...)` | More derives on one side |
 /// | `derive(Trait, ...)`, `derive_for("path", Trait, ...)` | More derives |
 /// | `attribute = "#[...]"`, `attribute_for("path", "#[...]")` | More attributes |
 /// | `visibility = "pub(crate)"` | The visibility of the generated items |
 ///
-/// All but `default_codec` and `visibility` can be repeated. Each means what the method of
+/// A path, a text, an attribute or a list can be given many times. Each means what the method of
 /// `argo_codegen::Config` means. Paths are relative to the package's `Cargo.toml`.
 ///
 /// Editing or removing a file rebuilds the crate. A macro cannot ask Cargo to watch a folder, so a
@@ -49,18 +57,18 @@ use arguments::Arguments;
 pub fn argo_query(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
     let Arguments { config, span } = syn::parse_macro_input!(input);
     let folder = std::env::var_os("CARGO_MANIFEST_DIR").unwrap_or_default();
-    match config.base_dir(folder).generate() {
-        Ok(generated) => expand(generated, span),
+    match config.base_dir(folder).generate_unformatted() {
+        Ok(generated) => expand(&generated, span),
         Err(error) => error
             .diagnostics()
             .iter()
             .map(|error| syn::Error::new(span, text_of(error)).into_compile_error())
-            .collect(),
+            .collect::<TokenStream>()
+            .into(),
     }
-    .into()
 }
 
-fn expand(generated: Generated, span: Span) -> TokenStream {
+fn expand(generated: &Generated, span: Span) -> proc_macro::TokenStream {
     // Including a file is how a macro tells Cargo that the crate depends on it. Once is enough: each
     // run of rustc is a new process, and it would hash a large schema again for every call.
     static INCLUDED: Mutex<BTreeSet<PathBuf>> = Mutex::new(BTreeSet::new());
@@ -75,9 +83,11 @@ fn expand(generated: Generated, span: Span) -> TokenStream {
         let usage = quote_spanned!(span=> argo_warning());
         quote!(const _: () = { #[deprecated(note = #note)] const fn argo_warning() {} #usage; };)
     });
-    let mut tokens = quote!(#(const _: &[u8] = ::core::include_bytes!(#files);)* #(#warnings)*);
-    tokens.extend(generated.into_tokens());
-    tokens
+    let head = quote!(#(const _: &[u8] = ::core::include_bytes!(#files);)* #(#warnings)*);
+    // rustc's own lexer is optimised, unlike anything in this crate.
+    let code: proc_macro::TokenStream =
+        generated.code().parse().expect("generated code is valid Rust");
+    [head.into(), code].into_iter().collect()
 }
 
 /// rustc prints the level itself.

@@ -26,7 +26,7 @@
 //!
 //! | Feature | Adds |
 //! | --- | --- |
-//! | `json` | Transcoding between JSON text and Argo; wire schemas loaded from JSON |
+//! | `json` | `Operation::decode_json`; transcoding between JSON text and Argo; wire schemas loaded from JSON |
 //! | `http` | Requests and responses on the `http` crate's types, and `Upload` |
 //! | `reqwest`, `reqwest-blocking` | Sending an operation in one call; with `reqwest`, subscriptions over HTTP |
 //! | `graphql-ws-client` | A [`Request`] can be given to that crate's `subscribe` |
@@ -66,7 +66,7 @@ pub use model::path::{Path, PathSegment};
 pub use model::response::{Response, ResponseErrors};
 pub use model::scalar::{Scalar, ScalarError};
 pub use model::text::Str;
-pub use model::value::{Map, Value};
+pub use model::value::{Decimal, Map, Value};
 pub use operation::request::Request;
 pub use operation::{Operation, OperationKind};
 
@@ -107,8 +107,8 @@ pub mod __private {
     pub mod json {
         pub use crate::json::serde::prelude;
         pub use crate::{
-            __json_enum as enumeration, __json_one_of as one_of, __json_record as record,
-            __json_tagged as tagged,
+            __json_boxes as boxes, __json_enum as enumeration, __json_one_of as one_of,
+            __json_record as record, __json_tagged as tagged,
         };
     }
 }

@@ -77,6 +77,7 @@ mod argo_generated_port_info {
 
         impl Variables {
             /// Takes what is required, and leaves out the rest.
+            #[inline]
             pub fn new(id: impl Into<Str>) -> Self {
                 Self { id: id.into() }
             }
@@ -117,24 +118,19 @@ mod argo_generated_port_info {
         /// Reads and writes the operation's Argo messages.
         mod codec {
             use ::argo_runtime::{Operation, OperationKind, WireSchema};
-            use super::super::PortInfo;
-            use super::super::enums::Status;
-            use super::Data;
-            use super::Port;
-            use super::port::Vessels;
-            use super::port::vessels::OnFerry;
-            use super::port::vessels::Other;
             use ::argo_runtime::__private::{Block, LazySchema, Read, Reader, Writer};
-            const FLOAT: Block = Block(2);
-            const INT: Block = Block(1);
-            const STATUS: Block = Block(4);
+            use super::super::enums;
+
             const STRING: Block = Block(0);
+            const INT: Block = Block(1);
+            const FLOAT: Block = Block(2);
+            const STATUS: Block = Block(4);
 
             static WIRE_SCHEMA: LazySchema = LazySchema::new(
                 "{ data: { port: { name: STRING<String> depth: FLOAT64{Float}? vessels: { __typename: STRING<String> name: STRING<String> status: STRING<Status> decks?: VARINT{Int} }[] }? }? }",
             );
 
-            impl Operation for PortInfo {
+            impl Operation for super::super::PortInfo {
                 type Data = super::Data;
                 type Variables = super::Variables;
                 const NAME: Option<&'static str> = Some("PortInfo");
@@ -159,65 +155,71 @@ mod argo_generated_port_info {
             }
 
             #[inline]
-            fn decode_data(r: &mut Reader<'_>) -> Read<Data> {
-                Ok(Data {
+            fn decode_data(r: &mut Reader<'_>) -> Read<super::Data> {
+                Ok(super::Data {
                     port: r.nullable(|r| decode_port(r.present()?))?,
                 })
             }
 
             #[inline]
-            fn decode_port(r: &mut Reader<'_>) -> Read<Port> {
-                Ok(Port {
+            fn decode_port(r: &mut Reader<'_>) -> Read<super::Port> {
+                Ok(super::Port {
                     name: r.string(STRING)?,
                     depth: r.nullable(|r| r.present()?.float(FLOAT))?,
-                    vessels: r.list(decode_vessels)?,
+                    vessels: r.list(decode_port_vessels)?,
                 })
             }
 
             #[inline]
-            fn decode_vessels(r: &mut Reader<'_>) -> Read<Vessels> {
+            fn decode_port_vessels(r: &mut Reader<'_>) -> Read<super::port::Vessels> {
                 let typename = r.string(STRING)?;
                 match typename.as_str() {
                     "Ferry" => {
                         Ok(
-                            Vessels::Ferry(OnFerry {
+                            super::port::Vessels::Ferry(super::port::vessels::OnFerry {
                                 name: r.string(STRING)?,
-                                status: r.enumeration::<Status>(STATUS)?,
+                                status: r.enumeration::<enums::Status>(STATUS)?,
                                 decks: r.present()?.int(INT)?,
                             }),
                         )
                     }
                     _ => {
                         let name = r.string(STRING)?;
-                        let status = r.enumeration::<Status>(STATUS)?;
+                        let status = r.enumeration::<enums::Status>(STATUS)?;
                         r.absent(1)?;
-                        Ok(Vessels::Other(Other { typename, name, status }))
+                        Ok(
+                            super::port::Vessels::Other(super::port::vessels::Other {
+                                typename,
+                                name,
+                                status,
+                            }),
+                        )
                     }
                 }
             }
 
             #[inline]
-            fn encode_data(w: &mut Writer<'_>, value: &Data) {
+            fn encode_data(w: &mut Writer<'_>, value: &super::Data) {
                 w.nullable(&value.port, |w, value| encode_port(w.present(), value));
             }
 
             #[inline]
-            fn encode_port(w: &mut Writer<'_>, value: &Port) {
+            fn encode_port(w: &mut Writer<'_>, value: &super::Port) {
                 w.string(STRING, &value.name);
                 w.nullable(&value.depth, |w, value| w.present().float(FLOAT, *value));
-                w.list(&value.vessels, encode_vessels);
+                w.list(&value.vessels, encode_port_vessels);
             }
 
             #[inline]
-            fn encode_vessels(w: &mut Writer<'_>, value: &Vessels) {
+            fn encode_port_vessels(w: &mut Writer<'_>, value: &super::port::Vessels) {
                 match value {
-                    Vessels::Ferry(value) => {
+                    super::port::Vessels::Ferry(value) => {
                         w.name(STRING, "Ferry");
                         w.string(STRING, &value.name);
                         w.enumeration(STATUS, &value.status);
                         w.present().int(INT, value.decks);
                     }
-                    Vessels::Other(value) => {
+                    super::port::Vessels::Other(value) => {
                         w.string(STRING, &value.typename);
                         w.string(STRING, &value.name);
                         w.enumeration(STATUS, &value.status);

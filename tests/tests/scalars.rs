@@ -40,6 +40,7 @@ argo_macros::argo_query!(
     source = "query All { chrono chronoDate chronoLocal jiff jiffDate time timeDate url uuid decimal key percent blob json id rank }
               query Sizes($over: Size, $rank: Rank) { sizes(over: $over, rank: $rank) percent }",
     default_codec = String,
+    codec(Decimal = String),
     scalar(Chrono = chrono::DateTime<chrono::Utc>, ChronoDate = chrono::NaiveDate, ChronoLocal = chrono::NaiveDateTime),
     scalar(Jiff = jiff::Timestamp, JiffDate = jiff::civil::Date, Time = time::OffsetDateTime, TimeDate = "time::Date"),
     scalar(Url = url::Url, Uuid = uuid::Uuid, Key = uuid::Uuid, Decimal = u128, Size = u64, Percent = self::Percent),

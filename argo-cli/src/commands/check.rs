@@ -8,7 +8,7 @@ use argo_runtime::wire::{WireField, WireType};
 use super::counted;
 use crate::failure::{self, Failure, Result};
 use crate::files::{self, Output};
-use crate::options::{SchemaOptions, require_schema};
+use crate::options::{ClientDirectives, SchemaOptions, require_schema};
 
 /// Validate operations, and find the ones whose bytes a schema change would alter
 #[derive(clap::Args)]
@@ -25,6 +25,8 @@ pub struct Args {
     /// A file or folder of operations and fragments; repeatable
     #[arg(long, alias = "query", value_name = "PATH", required = true)]
     operations: Vec<PathBuf>,
+    #[command(flatten)]
+    client_directives: ClientDirectives,
     /// The schema that clients were built with; repeatable
     #[arg(long, value_name = "OLD_SCHEMA")]
     against: Vec<PathBuf>,
@@ -32,7 +34,8 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result {
     files::require(&args.operations)?;
-    let checked = args.schema.load()?.check_files(&args.operations)?;
+    let checked =
+        args.client_directives.apply(args.schema.load()?).check_files(&args.operations)?;
     failure::diagnostics(checked.warnings());
     let operations = checked.operations();
     if operations.is_empty() {

@@ -3,11 +3,11 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use argo_codegen::{Config, Source};
+use argo_codegen::{Config, OptionInputs, Source};
 
 use crate::failure::{self, Failure, Result};
 use crate::files::{self, Output};
-use crate::options::{SchemaOptions, pair, require_schema};
+use crate::options::{ClientDirectives, SchemaOptions, pair, require_schema};
 
 /// Write the same Rust as the build helper, to commit
 #[derive(clap::Args)]
@@ -35,6 +35,29 @@ pub struct Args {
     /// The Rust type of a scalar; repeatable
     #[arg(long, value_name = "NAME=TYPE", value_parser = pair)]
     scalar: Vec<(String, String)>,
+    /// The same, for a type that has serde's traits; repeatable
+    #[arg(long, value_name = "NAME=TYPE", value_parser = pair)]
+    serde_scalar: Vec<(String, String)>,
+    #[command(flatten)]
+    client_directives: ClientDirectives,
+    /// Give the enum of a union or interface a method for each field that its variants share
+    #[arg(long)]
+    getters: bool,
+    /// Make nullable inputs Options, whose None is sent as Absent or as Null
+    #[arg(long, value_name = "NONE")]
+    option_inputs: Option<OptionInputs>,
+    /// Box each input object that another holds
+    #[arg(long)]
+    boxed_inputs: bool,
+    /// The path of the runtime, if another crate re-exports it
+    #[arg(long, value_name = "PATH")]
+    runtime: Option<String>,
+    /// More traits to derive for the types of responses; repeatable
+    #[arg(long, value_name = "TRAITS")]
+    response_derives: Vec<String>,
+    /// More traits to derive for variables and inputs; repeatable
+    #[arg(long, value_name = "TRAITS")]
+    variables_derives: Vec<String>,
     /// More traits to derive for every type; repeatable
     #[arg(long, value_name = "TRAITS")]
     derive: Vec<String>,
@@ -52,27 +75,36 @@ pub struct Args {
     visibility: String,
 }
 
-pub fn run(args: &Args) -> Result {
-    files::require(args.schema.schema.iter().chain(&args.operations))?;
-    let mut config = Config::default().visibility(&args.visibility);
+fn config(args: &Args) -> Config {
+    let mut config = Config::default()
+        .visibility(&args.visibility)
+        .getters(args.getters)
+        .boxed_inputs(args.boxed_inputs);
     config = args.schema.schema.iter().fold(config, Config::schema);
     config = args.schema.default_codec.into_iter().fold(config, Config::default_codec);
     config =
         args.schema.codec.iter().fold(config, |config, (name, codec)| config.codec(name, *codec));
     config = args.operations.iter().fold(config, Config::operations);
     config = args.scalar.iter().fold(config, |config, (name, ty)| config.scalar(name, ty));
+    config =
+        args.serde_scalar.iter().fold(config, |config, (name, ty)| config.serde_scalar(name, ty));
+    config = args.client_directives.names.iter().fold(config, Config::client_directive);
+    config = args.option_inputs.into_iter().fold(config, Config::option_inputs);
+    config = args.runtime.iter().fold(config, Config::runtime);
+    config = args.response_derives.iter().fold(config, Config::response_derives);
+    config = args.variables_derives.iter().fold(config, Config::variables_derives);
     config = args.derive.iter().fold(config, Config::derive);
     config = args
         .derive_for
         .iter()
         .fold(config, |config, (path, traits)| config.derive_for(path, traits));
     config = args.attribute.iter().fold(config, Config::attribute);
-    config = args
-        .attribute_for
-        .iter()
-        .fold(config, |config, (path, text)| config.attribute_for(path, text));
+    args.attribute_for.iter().fold(config, |config, (path, text)| config.attribute_for(path, text))
+}
 
-    let generated = config.generate()?;
+pub fn run(args: &Args) -> Result {
+    files::require(args.schema.schema.iter().chain(&args.operations))?;
+    let generated = config(args).generate()?;
     failure::diagnostics(generated.warnings());
     let code = generated.code();
     if args.check {

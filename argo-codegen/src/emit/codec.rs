@@ -1,23 +1,20 @@
-//! An operation's private `codec` module: its `Operation` impl, and what its functions share.
+//! The modules of decoders and encoders: a `codec` for each operation, with its `Operation` impl,
+//! and one for the fragments, which all operations share.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::quote;
 
-use super::Context;
 use super::leaves::{Carrier, Direction, Leaf};
 use super::module::{Module, Modules, ident};
+use super::{Context, blocks};
 use crate::Codec as ScalarCodec;
 use crate::checked::sha256_hex;
 use crate::graphql::print;
 use crate::plan::names::{self, Home};
 use crate::plan::shape::ShapeId;
-use crate::plan::wire::{self, Record};
-
-/// What the code of a `codec` module names, beside generated types.
-const NAMES_IN_USE: &str = "Block LazySchema Read Reader Writer Operation OperationKind WireSchema \
-                            Str Bytes Value Maybe Option Vec Some None Ok";
+use crate::plan::wire::{self, Content, Record};
 
 /// What a function of the module does.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -30,140 +27,190 @@ pub(super) enum Job {
     Build(ShapeId),
 }
 
-pub(super) struct Codec<'a, 'm> {
-    pub context: &'a Context<'a>,
-    pub module: &'m mut Module,
-    /// The constant and the index of each block key.
-    blocks: BTreeMap<&'a str, (String, usize)>,
-    used_blocks: BTreeSet<&'a str>,
-    /// Places with the same shape and the same bytes share a function.
-    functions: HashMap<(Job, &'a Record<'a>), Ident>,
-    names: HashSet<String>,
+/// One module of codecs, while it is filled.
+pub(super) struct Unit<'a> {
+    module: Module,
+    /// Places with the same shape, bytes and block indices share a function.
+    functions: HashMap<(Job, &'a Record<'a>, Vec<usize>), String>,
+    constants: BTreeMap<(usize, &'a str), String>,
     /// The struct that each scan gives.
     pub scanned: HashMap<&'a Record<'a>, Ident>,
-    items: Vec<TokenStream>,
 }
 
-pub(super) fn operation<'a>(
+pub(super) struct Codec<'a, 'u> {
+    pub context: &'a Context<'a>,
+    own: Unit<'a>,
+    shared: &'u mut Unit<'a>,
+    /// The function being written is one of `shared`.
+    is_in_shared: bool,
+    /// The operation's index for each block key.
+    blocks: HashMap<&'a str, usize>,
+}
+
+/// `homes` and `data` have the place and the shape of each plan.
+pub(super) fn all<'a>(
     context: &'a Context<'a>,
     modules: &mut Modules,
-    plan: &'a wire::Plan<'a>,
-    home: &Home,
-    data: ShapeId,
+    plans: &'a [wire::Plan<'a>],
+    homes: &[Home],
+    data: &[ShapeId],
 ) {
-    let module = modules.at(&[&home.children[..], &["codec".into()]].concat());
-    module.is_private = true;
-    module.summary = Some("Reads and writes the operation's Argo messages.".into());
+    let summary = "Reads and writes fragments, for every operation that spreads them.";
+    let mut shared = Unit::new(modules.private(&[], &context.private.codecs, summary));
+    for (index, keys) in blocks::order(context.valid.library, plans).into_iter().enumerate() {
+        let summary = "Reads and writes the operation's Argo messages.";
+        let mut codec = Codec {
+            context,
+            own: Unit::new(modules.private(&homes[index].children, "codec", summary)),
+            shared: &mut shared,
+            is_in_shared: false,
+            blocks: keys.iter().copied().zip(0..).collect(),
+        };
+        codec.operation(&plans[index], &homes[index], data[index], &keys);
+        modules.insert(codec.own.finish());
+    }
+    if !shared.functions.is_empty() {
+        modules.insert(shared.finish());
+    }
+}
 
-    let constants = names::assign(
-        plan.schema.block_keys(),
-        |key| names::snake(key).to_uppercase(),
-        &["WIRE_SCHEMA"],
-    );
-    module
-        .import_types(NAMES_IN_USE.split(' ').map(String::from).chain(constants.values().cloned()));
-    let blocks = plan
-        .schema
-        .block_keys()
-        .enumerate()
-        .map(|(index, key)| (key, (constants[key].clone(), index)))
-        .collect();
-    let mut codec = Codec {
-        context,
-        module,
-        blocks,
-        used_blocks: BTreeSet::new(),
-        functions: HashMap::new(),
-        names: HashSet::new(),
-        scanned: HashMap::new(),
-        items: Vec::new(),
-    };
-    let decode = codec.function(Job::Decode(data), &plan.data, "data");
-    let encode = codec.function(Job::Encode(data), &plan.data, "data");
-
-    let Codec { module, blocks, used_blocks, items, .. } = codec;
-    let constants = used_blocks.iter().map(|key| {
-        let (name, index) = (ident(&blocks[key].0), Literal::usize_unsuffixed(blocks[key].1));
-        quote!(const #name: Block = Block(#index);)
-    });
-    let operation = plan.operation;
-    let name = operation.name.as_deref().map_or_else(|| quote!(None), |name| quote!(Some(#name)));
-    let kind = ident(&format!("{:?}", operation.kind));
-    let document = print::document(context.valid.library, operation);
-    let (sha256, notation) = (sha256_hex(&document), format!("{{ data: {} }}", plan.schema.data()));
-    let marker = module.item(&[], &home.name);
-    let [operation, operation_kind, wire_schema] =
-        ["Operation", "OperationKind", "WireSchema"].map(|name| module.runtime(name));
-    module.add(quote! {
-        use ::argo_runtime::__private::{Block, LazySchema, Read, Reader, Writer};
-
-        #(#constants)*
-
-        static WIRE_SCHEMA: LazySchema = LazySchema::new(#notation);
-
-        impl #operation for #marker {
-            type Data = super::Data;
-            type Variables = super::Variables;
-
-            const NAME: Option<&'static str> = #name;
-            const KIND: #operation_kind = #operation_kind::#kind;
-            const DOCUMENT: &'static str = #document;
-            const DOCUMENT_SHA256: &'static str = #sha256;
-
-            #[inline]
-            fn wire_schema() -> &'static #wire_schema {
-                WIRE_SCHEMA.get()
-            }
-
-            #[inline]
-            fn read_data(r: &mut Reader<'_>) -> Read<Option<super::Data>> {
-                r.nullable(|r| #decode(r.present()?))
-            }
-
-            #[inline]
-            fn write_data(w: &mut Writer<'_>, data: &super::Data) {
-                #encode(w.present(), data);
-            }
+impl Unit<'_> {
+    fn new(mut module: Module) -> Self {
+        module.import_private(&["Block", "Read", "Reader", "Writer"]);
+        module.fresh_name("WIRE_SCHEMA");
+        Self {
+            module,
+            functions: HashMap::new(),
+            constants: BTreeMap::new(),
+            scanned: HashMap::new(),
         }
+    }
 
-        #(#items)*
-    });
+    fn finish(mut self) -> Module {
+        let constants = self.constants.iter().map(|((index, _), name)| {
+            let (name, index) = (ident(name), Literal::usize_unsuffixed(*index));
+            quote!(const #name: Block = Block(#index);)
+        });
+        self.module.add_first(quote!(#(#constants)*));
+        self.module
+    }
 }
 
 impl<'a> Codec<'a, '_> {
-    /// The function that does `job` for `record`, which the field `key` holds.
-    pub fn function(&mut self, job: Job, record: &'a Record<'a>, key: &str) -> Ident {
-        if let Some(name) = self.functions.get(&(job, record)) {
+    fn operation(&mut self, plan: &'a wire::Plan<'a>, home: &Home, data: ShapeId, keys: &[&str]) {
+        let decode = self.function(Job::Decode(data), &plan.data, "data");
+        let encode = self.function(Job::Encode(data), &plan.data, "data");
+
+        let operation = plan.operation;
+        let name =
+            operation.name.as_deref().map_or_else(|| quote!(None), |name| quote!(Some(#name)));
+        let kind = ident(&format!("{:?}", operation.kind));
+        let document = print::document(self.context.valid.library, operation);
+        let (sha256, notation) =
+            (sha256_hex(&document), format!("{{ data: {} }}", plan.schema.data()));
+        let schema = if plan.schema.block_keys().eq(keys.iter().copied()) {
+            quote!(LazySchema::new(#notation))
+        } else {
+            let keys = &keys[blocks::FIXED..];
+            quote!(LazySchema::with_blocks(#notation, &[#(#keys),*]))
+        };
+        let leaves = self.context.leaves;
+        let wide_ints = leaves.is_mapped("Int").then(|| quote!(.wide_ints()));
+        let mut lenient = BTreeSet::new();
+        each_leaf(&plan.data, &mut |name| lenient.extend(leaves.is_lenient(name).then_some(name)));
+        let lenient = (!lenient.is_empty())
+            .then(|| quote!(const LENIENT_SCALARS: &'static [&'static str] = &[#(#lenient),*];));
+        let module = &mut self.own.module;
+        module.import_private(&["LazySchema"]);
+        let marker = module.item(&[], &home.name);
+        let [operation, operation_kind, wire_schema] =
+            ["Operation", "OperationKind", "WireSchema"].map(|name| module.runtime(name));
+        module.add_first(quote! {
+            static WIRE_SCHEMA: LazySchema = #schema #wide_ints;
+
+            impl #operation for #marker {
+                type Data = super::Data;
+                type Variables = super::Variables;
+
+                const NAME: Option<&'static str> = #name;
+                const KIND: #operation_kind = #operation_kind::#kind;
+                const DOCUMENT: &'static str = #document;
+                const DOCUMENT_SHA256: &'static str = #sha256;
+                #lenient
+
+                #[inline]
+                fn wire_schema() -> &'static #wire_schema {
+                    WIRE_SCHEMA.get()
+                }
+
+                #[inline]
+                fn read_data(r: &mut Reader<'_>) -> Read<Option<super::Data>> {
+                    r.nullable(|r| #decode(r.present()?))
+                }
+
+                #[inline]
+                fn write_data(w: &mut Writer<'_>, data: &super::Data) {
+                    #encode(w.present(), data);
+                }
+            }
+        });
+    }
+
+    pub fn unit(&mut self) -> &mut Unit<'a> {
+        if self.is_in_shared { self.shared } else { &mut self.own }
+    }
+
+    pub fn module(&mut self) -> &mut Module {
+        &mut self.unit().module
+    }
+
+    pub fn type_of(&mut self, shape: ShapeId) -> TokenStream {
+        self.context.type_of(self.module(), shape)
+    }
+
+    /// The path of the function that does `job` for `record`, which the field `key` holds.
+    pub fn function(&mut self, job: Job, record: &'a Record<'a>, key: &str) -> TokenStream {
+        let caller_is_shared = self.is_in_shared;
+        if let Job::Decode(shape) | Job::Encode(shape) = job {
+            self.is_in_shared |= self.context.shapes.all[shape].is_shared();
+        }
+        let name = self.define(job, record, key);
+        let path = self.module().path().to_vec();
+        self.is_in_shared = caller_is_shared;
+        self.module().item(&path, &name)
+    }
+
+    fn define(&mut self, job: Job, record: &'a Record<'a>, key: &str) -> String {
+        let mut indices = Vec::new();
+        if self.is_in_shared {
+            each_leaf(record, &mut |name| indices.extend(self.blocks.get(name)));
+        }
+        let identity = (job, record, indices);
+        if let Some(name) = self.unit().functions.get(&identity) {
             return name.clone();
         }
-        let verb = match job {
-            Job::Decode(_) => "decode",
-            Job::Encode(_) => "encode",
-            Job::Scan => "scan",
-            Job::Build(_) => "build",
+        let subject = |shape: ShapeId| self.context.shapes.all[shape].home.words();
+        let stem = match job {
+            Job::Decode(shape) => format!("decode_{}", subject(shape)),
+            Job::Encode(shape) => format!("encode_{}", subject(shape)),
+            Job::Scan => format!("scan_{}", names::snake(key).trim_start_matches('_')),
+            Job::Build(shape) => format!("build_{}", subject(shape)),
         };
-        let stem = format!("{verb}_{}", names::snake(key).trim_start_matches('_'));
-        let candidates =
-            std::iter::once(stem.clone()).chain((2..).map(|number| format!("{stem}_{number}")));
-        let name = ident(
-            &candidates
-                .into_iter()
-                .find(|name| self.names.insert(name.clone()))
-                .unwrap_or_default(),
-        );
-        self.functions.insert((job, record), name.clone());
+        let text = self.module().fresh_name(&stem);
+        self.unit().functions.insert(identity, text.clone());
 
         // A function stands before those that it calls.
-        let place = self.items.len();
-        self.items.push(TokenStream::new());
+        let (name, place) = (ident(&text), self.module().reserve());
+        let visibility = self.is_in_shared.then(|| quote!(pub));
+        let head = quote!(#[inline] #visibility fn #name);
         let item = match job {
-            Job::Decode(shape) => self.decode_function(&name, shape, record),
-            Job::Encode(shape) => self.encode_function(&name, shape, record),
+            Job::Decode(shape) => self.decode_function(&head, shape, record),
+            Job::Encode(shape) => self.encode_function(&head, shape, record),
             Job::Scan => self.scan_function(&name, record, key),
             Job::Build(shape) => self.build_function(&name, shape, record),
         };
-        self.items[place] = item;
-        name
+        self.module().fill(place, item);
+        text
     }
 
     pub fn leaf(&self, field: &wire::Field<'_>) -> Leaf<'a> {
@@ -201,8 +248,22 @@ impl<'a> Codec<'a, '_> {
 
     pub fn block(&mut self, field: &wire::Field<'a>) -> TokenStream {
         let key = field.ty.name().as_str();
-        self.used_blocks.insert(key);
-        let name = ident(&self.blocks[key].0);
+        let index = self.blocks[key];
+        let Unit { module, constants, .. } = self.unit();
+        let name = constants
+            .entry((index, key))
+            .or_insert_with(|| module.fresh_name(&names::snake(key).to_uppercase()));
+        let name = ident(name);
         quote!(#name)
+    }
+}
+
+/// Visits the name of the scalar or enum of each field, at any depth.
+fn each_leaf<'a>(record: &Record<'a>, visit: &mut dyn FnMut(&'a str)) {
+    for field in &record.fields {
+        match &field.content {
+            Content::Record(inner) => each_leaf(inner, visit),
+            Content::Leaf(_) => visit(field.ty.name()),
+        }
     }
 }

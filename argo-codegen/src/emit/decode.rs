@@ -1,4 +1,4 @@
-//! Decoders: one function for each shape at each place.
+//! Decoders: one function for each shape and form of its bytes.
 //!
 //! An enum's fields may come before the `__typename` that picks its variant. Those are *held* in
 //! locals until it is known. If variants give one such field different types, it is held as a
@@ -55,7 +55,7 @@ impl<'a> Locals<'a> {
 impl<'a> Codec<'a, '_> {
     pub(super) fn decode_function(
         &mut self,
-        name: &Ident,
+        head: &TokenStream,
         id: ShapeId,
         record: &'a Record<'a>,
     ) -> TokenStream {
@@ -72,12 +72,9 @@ impl<'a> Codec<'a, '_> {
                 }
             }
         }
-        let (ty, body) = (self.context.type_of(self.module, id), self.assemble(id, &locals));
+        let (ty, body) = (self.type_of(id), self.assemble(id, &locals));
         let r = if record.fields.is_empty() { quote!(_) } else { quote!(r) };
-        quote! {
-            #[inline]
-            fn #name(#r: &mut Reader<'_>) -> Read<#ty> { #early #body }
-        }
+        quote!(#head(#r: &mut Reader<'_>) -> Read<#ty> { #early #body })
     }
 
     fn early_target(&self, choice: &Choice<'_>, field: &Field<'_>) -> Target {
@@ -97,7 +94,7 @@ impl<'a> Codec<'a, '_> {
             let (statements, value) = self.structure(id, locals, None);
             return quote!(#statements Ok(#value));
         };
-        let ty = self.context.type_of(self.module, id);
+        let ty = self.type_of(id);
         let fields = locals.record.fields.iter().zip(&locals.names);
         let (tag, local) = fields
             .into_iter()
@@ -166,7 +163,7 @@ impl<'a> Codec<'a, '_> {
                 values.push(init(&ident(&ours.name), &quote!(#value?)));
             }
         }
-        let ty = self.context.type_of(self.module, id);
+        let ty = self.type_of(id);
         (statements, quote!(#ty { #(#values),* }))
     }
 
@@ -230,13 +227,16 @@ impl<'a> Codec<'a, '_> {
             }
             _ => {
                 let (leaf, (method, arguments)) = (self.leaf(field), self.leaf_call(field));
+                if let Some(adapted) = leaf.adapted(self.module()) {
+                    return quote!(#r.#method(#(#arguments),*).map(#adapted::into_inner));
+                }
                 // A field that no variant has gives the compiler nothing to infer from.
                 let ty = match leaf {
                     Leaf::Plain(Carrier::Codec(crate::Codec::Fixed(len))) => {
                         Some(Literal::usize_unsuffixed(len).into_token_stream())
                     }
                     Leaf::Plain(_) => None,
-                    _ => Some(leaf.rust_type(self.module)),
+                    _ => Some(leaf.rust_type(self.module())),
                 };
                 let ty = ty.map(|ty| quote!(::<#ty>));
                 quote!(#r.#method #ty(#(#arguments),*))
@@ -270,7 +270,7 @@ impl<'a> Codec<'a, '_> {
             value = quote!({ let value = #value; #converted? });
         }
         if ours.is_conditional && !field.ty.is_non_null() {
-            let maybe = self.module.runtime("Maybe");
+            let maybe = self.module().runtime("Maybe");
             value = quote!(#value.map_or(#maybe::Absent, #maybe::or_null));
         }
         value
@@ -292,7 +292,10 @@ impl<'a> Codec<'a, '_> {
                 let function = self.function(Job::Build(shape), record, field.key);
                 quote!(#function(r, value))
             }
-            _ => quote!(r.convert(value.as_str())),
+            _ => match self.leaf(field).adapted(self.module()) {
+                Some(adapted) => quote!(r.convert(value.as_str()).map(#adapted::into_inner)),
+                None => quote!(r.convert(value.as_str())),
+            },
         };
         if ty.is_non_null() { converted } else { quote!(value.map(|value| #converted).transpose()) }
     }
@@ -300,7 +303,7 @@ impl<'a> Codec<'a, '_> {
     /// The struct that the scan of `record` gives.
     fn scanned_type(&mut self, record: &'a Record<'a>, key: &str) -> Ident {
         self.function(Job::Scan, record, key);
-        self.scanned[record].clone()
+        self.unit().scanned[record].clone()
     }
 
     pub(super) fn scan_function(
@@ -309,8 +312,12 @@ impl<'a> Codec<'a, '_> {
         record: &'a Record<'a>,
         key: &str,
     ) -> TokenStream {
-        let ty = self.module.fresh_name(&format!("Scanned{}", names::type_name(key)));
-        self.scanned.insert(record, ty.clone());
+        // Scans that differ only in their block indices give the same struct.
+        let known = self.unit().scanned.get(record).cloned();
+        let ty = known.clone().unwrap_or_else(|| {
+            ident(&self.module().fresh_name(&format!("Scanned{}", names::type_name(key))))
+        });
+        self.unit().scanned.insert(record, ty.clone());
         let locals = Locals::new(record).names;
         let (mut types, mut values) = (Vec::new(), Vec::new());
         for field in &record.fields {
@@ -320,16 +327,17 @@ impl<'a> Codec<'a, '_> {
                     let ty = self.scanned_type(record, field.key);
                     quote!(#ty)
                 }
-                _ if target == Target::Tag => self.module.runtime("Str"),
-                Content::Leaf(_) => self.leaf(field).rust_type(self.module),
+                _ if target == Target::Tag => self.module().runtime("Str"),
+                Content::Leaf(_) => self.leaf(field).rust_type(self.module()),
             };
-            let ty = wrapped(self.module, field.ty, &inner);
-            types.push(if field.omittable { self.module.option(&ty) } else { ty });
+            let ty = wrapped(self.module(), field.ty, &inner);
+            types.push(if field.omittable { self.module().option(&ty) } else { ty });
             values.push(self.read_as_on_wire(field, target));
         }
         let r = if record.fields.is_empty() { quote!(_) } else { quote!(r) };
+        let definition = known.is_none().then(|| quote!(struct #ty { #(#locals: #types,)* }));
         quote! {
-            struct #ty { #(#locals: #types,)* }
+            #definition
 
             fn #name(#r: &mut Reader<'_>) -> Read<#ty> {
                 Ok(#ty { #(#locals: #values?),* })
@@ -345,8 +353,7 @@ impl<'a> Codec<'a, '_> {
     ) -> TokenStream {
         let locals =
             Locals { held: record.fields.iter().map(scan_target).collect(), ..Locals::new(record) };
-        let (scanned, ty) =
-            (self.scanned_type(record, "record"), self.context.type_of(self.module, id));
+        let (scanned, ty) = (self.scanned_type(record, "record"), self.type_of(id));
         let (names, body) = (&locals.names, self.assemble(id, &locals));
         quote! {
             #[allow(unused_variables)]

@@ -1,4 +1,4 @@
-//! Encoders: one function for each shape at each place.
+//! Encoders: one function for each shape and form of its bytes.
 
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::quote;
@@ -39,12 +39,12 @@ impl Operand<'_> {
 impl<'a> Codec<'a, '_> {
     pub(super) fn encode_function(
         &mut self,
-        name: &Ident,
+        head: &TokenStream,
         id: ShapeId,
         record: &'a Record<'a>,
     ) -> TokenStream {
         let shapes = &self.context.shapes.all;
-        let ty = self.context.type_of(self.module, id);
+        let ty = self.type_of(id);
         let (value, body) = match &shapes[id].kind {
             Kind::Struct(_) => (binding(&shapes[id]), self.write_fields(&shapes[id], record, None)),
             Kind::Enum(choice) => {
@@ -65,10 +65,7 @@ impl<'a> Codec<'a, '_> {
             }
         };
         let w = if record.fields.is_empty() { quote!(_) } else { quote!(w) };
-        quote! {
-            #[inline]
-            fn #name(#w: &mut Writer<'_>, #value: &#ty) { #body }
-        }
+        quote!(#head(#w: &mut Writer<'_>, #value: &#ty) { #body })
     }
 
     /// `tag` is the key and the value of a `__typename` that the variant implies.
@@ -170,7 +167,10 @@ impl<'a> Codec<'a, '_> {
                             ScalarCodec::Int | ScalarCodec::Float | ScalarCodec::Boolean,
                         ),
                     ) => operand.copied(),
-                    _ => value,
+                    leaf => match leaf.adapted(self.module()) {
+                        Some(adapted) => quote!(&#adapted::new(#value)),
+                        None => value,
+                    },
                 };
                 quote!(#w.#method(#(#arguments,)* #value))
             }

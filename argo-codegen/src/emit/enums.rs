@@ -3,7 +3,8 @@
 use quote::quote;
 
 use super::module::{Modules, ident};
-use super::{Context, docs};
+use super::options::Side;
+use super::{Context, defaults, docs};
 use crate::plan::names;
 
 /// The variant for a value that the schema did not have. Schemas often use `OTHER` and `UNKNOWN`.
@@ -27,8 +28,19 @@ pub(super) fn all(context: &Context<'_>, modules: &mut Modules) {
         let doc = docs::doc([docs::or(definition.description(), || {
             format!("The enum `{graphql_name}`.")
         })]);
-        let derives = context.options.attributes(module.path(), rust_name, &["Eq", "Hash"]);
+        let sides = [
+            context.leaves.is_in_responses(graphql_name).then_some(Side::Response),
+            context.inputs.leaves.contains_key(graphql_name).then_some(Side::Variables),
+        ];
+        let sides: Vec<_> = sides.into_iter().flatten().collect();
+        let mut derives =
+            context.options.attributes(module.path(), rust_name, &sides, &["Eq", "Hash"]);
         let (name, unrecognized) = (ident(rust_name), ident(UNRECOGNIZED));
+        let default = defaults::implement(module, rust_name, &mut derives, |_, default| {
+            variants
+                .first()
+                .map_or(quote!(Self::#unrecognized(#default)), |first| quote!(Self::#first))
+        });
         let (text, from, option) = (
             module.runtime("Str"),
             module.prelude("convert", "From"),
@@ -75,7 +87,8 @@ pub(super) fn all(context: &Context<'_>, modules: &mut Modules) {
                 }
             }
 
-            ::argo_runtime::__private::json::enumeration!(#name);
+            #default
         });
+        module.add_call(quote!(json::enumeration), quote!(#name), None);
     }
 }

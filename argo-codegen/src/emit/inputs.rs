@@ -1,13 +1,14 @@
 //! Variables and input objects, with the methods that build them.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::BTreeMap;
 
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 
-use super::leaves::{Carrier, Direction, Leaf, field_type, non_null};
+use super::leaves::{Carrier, Direction, Leaf, nested_form, non_null};
 use super::module::{Module, Modules, ident};
-use super::{Context, docs};
+use super::options::{OptionInputs, Side};
+use super::{Context, defaults, docs};
 use crate::Codec;
 use crate::graphql::ast::{Operation, TypeRef};
 use crate::plan::names::{self, Home};
@@ -20,8 +21,38 @@ struct Input<'a> {
     description: Option<String>,
     default: Option<&'a Span>,
     deprecation: Option<&'a String>,
-    /// It can hold the type that holds it.
-    is_boxed: bool,
+    holder: Holder,
+}
+
+/// What holds the value of a field.
+#[derive(Clone, Copy, PartialEq)]
+enum Holder {
+    Nothing,
+    /// A `Box`, since it can hold the type that holds it.
+    Box,
+    /// The runtime's `Boxed`, around any lists too.
+    Boxed,
+}
+
+/// How the value of a field is written in Rust.
+struct Spelling {
+    /// The type, when it is not null or absent.
+    value: TokenStream,
+    form: Option<TokenStream>,
+    /// The type of a parameter that sets it, and whether `.into()` must follow.
+    parameter: TokenStream,
+    converts: bool,
+    /// Its default, if the type has no `Default`.
+    default: Option<TokenStream>,
+}
+
+/// The private type in `inputs` that lists what a `Boxed` can hold.
+fn boxes(context: &Context<'_>) -> Ident {
+    let mut name = String::from("BoxedInputs");
+    while context.leaves.inputs.values().any(|taken| *taken == name) {
+        name.push('_');
+    }
+    ident(&name)
 }
 
 pub(super) fn variables(
@@ -36,15 +67,16 @@ pub(super) fn variables(
         description: variable.description.clone(),
         default: variable.default.as_ref().map(|default| &default.span),
         deprecation: None,
-        is_boxed: false,
+        holder: Holder::Nothing,
     });
     let module = modules.at(&home.children);
-    let item = structure(context, module, "Variables", &inputs.collect::<Vec<_>>());
-    module.add(quote!(#[doc = " The variables of a request."] #item));
+    let doc = quote!(#[doc = " The variables of a request."]);
+    structure(context, module, "Variables", &doc, &inputs.collect::<Vec<_>>());
 }
 
 pub(super) fn all(context: &Context<'_>, modules: &mut Modules) {
-    let mut held_by = HashMap::<&str, HashSet<&str>>::new();
+    let choices = context.inputs.default_choices();
+    let mut contents = BTreeMap::new();
     for (&owner, (_, definition)) in &context.inputs.objects {
         let inputs = definition.members.iter().map(|member| Input {
             key: &member.name,
@@ -52,22 +84,37 @@ pub(super) fn all(context: &Context<'_>, modules: &mut Modules) {
             description: member.description(),
             default: member.default.as_ref(),
             deprecation: member.deprecation.as_ref(),
-            is_boxed: match member.ty.nullable() {
-                TypeRef::Named(name) => held_by
-                    .entry(name)
-                    .or_insert_with(|| context.inputs.held_by(name))
-                    .contains(owner),
-                _ => false,
+            holder: match context.options.boxed_inputs {
+                true if context.inputs.needs_erasing(owner, &member.ty) => Holder::Boxed,
+                false if context.inputs.is_recursive(owner, &member.ty) => Holder::Box,
+                _ => Holder::Nothing,
             },
         });
         let inputs: Vec<_> = inputs.collect();
         let module = modules.at(&["inputs".into()]);
         module.summary = Some("The input types that the operations' variables use.".into());
-        let emit = if definition.is_one_of() && !inputs.is_empty() { one_of } else { structure };
-        let item = emit(context, module, &context.leaves.inputs[owner], &inputs);
-        let doc =
-            docs::doc([docs::or(definition.description(), || format!("The input `{owner}`."))]);
-        module.add(quote!(#doc #item));
+        let (name, doc) = (
+            &context.leaves.inputs[owner],
+            docs::doc([docs::or(definition.description(), || format!("The input `{owner}`."))]),
+        );
+        if definition.is_one_of() && !inputs.is_empty() {
+            one_of(context, module, name, &doc, &inputs, choices.get(owner).copied());
+        } else {
+            structure(context, module, name, &doc, &inputs);
+        }
+        for input in inputs.iter().filter(|input| input.holder == Holder::Boxed) {
+            let held = ident(&context.leaves.inputs[input.ty.name().as_str()]);
+            let content = non_null(module, input.ty, &quote!(#held));
+            contents.insert(content.to_string(), content);
+        }
+    }
+    if !contents.is_empty() {
+        let (name, contents): (_, Vec<_>) = (boxes(context), contents.into_values().collect());
+        modules.at(&["inputs".into()]).add_call(
+            quote!(json::boxes),
+            quote!(#name),
+            Some(&contents),
+        );
     }
 }
 
@@ -88,59 +135,95 @@ impl Input<'_> {
         quote!(#doc #deprecated)
     }
 
-    /// The type inside any lists, its JSON form, and whether other types convert into it.
-    fn inner(
-        &self,
-        context: &Context<'_>,
-        module: &mut Module,
-    ) -> (TokenStream, Option<TokenStream>, bool) {
-        let Some(name) = context.leaves.inputs.get(self.ty.name().as_str()) else {
-            let leaf = context.leaves.get(self.ty.name(), Direction::Input);
-            let converts = matches!(
-                leaf,
-                Leaf::Plain(Carrier::Codec(Codec::String | Codec::Bytes | Codec::Desc))
-                    | Leaf::Mapped(_, Carrier::Codec(Codec::String))
-            );
-            return (leaf.rust_type(module), leaf.json_form(), converts);
+    fn spelling(&self, context: &Context<'_>, module: &mut Module) -> Spelling {
+        let is_list = self.ty.is_list();
+        let (inner, form, converts, default) =
+            match context.leaves.inputs.get(self.ty.name().as_str()) {
+                Some(name) => (module.item(&["inputs".into()], name), None, false, None),
+                None => {
+                    let leaf = context.leaves.get(self.ty.name(), Direction::Input);
+                    let converts = match leaf {
+                        Leaf::Plain(Carrier::Codec(codec)) => {
+                            matches!(codec, Codec::String | Codec::Bytes | Codec::Desc)
+                        }
+                        Leaf::Mapped(_, carrier) => carrier == Carrier::Codec(Codec::String),
+                        _ => false,
+                    };
+                    let never_null = TypeRef::NonNull(Box::new(self.ty.nullable().clone()));
+                    let default = defaults::long_array(&leaf, &never_null);
+                    (
+                        leaf.rust_type(module),
+                        leaf.json_form(module, false),
+                        converts && !is_list,
+                        default,
+                    )
+                }
+            };
+        let bare = non_null(module, self.ty, &inner);
+        let (value, form) = match self.holder {
+            Holder::Nothing => (bare.clone(), form.map(|form| nested_form(self.ty, &form))),
+            Holder::Box => {
+                let boxed = module.prelude("boxed", "Box");
+                (quote!(#boxed<#bare>), None)
+            }
+            Holder::Boxed => {
+                let (boxed, boxes) = (module.runtime("Boxed"), boxes(context));
+                (quote!(#boxed<#bare>), Some(quote!(InBox<#boxes>)))
+            }
         };
-        let (input, boxed) =
-            (module.item(&["inputs".into()], name), module.prelude("boxed", "Box"));
-        (if self.is_boxed { quote!(#boxed<#input>) } else { input }, None, self.is_boxed)
+        let converts = converts || self.holder != Holder::Nothing;
+        let into = module.prelude("convert", "Into");
+        let parameter = if converts && !is_list { quote!(impl #into<#value>) } else { bare };
+        Spelling { value, form, parameter, converts, default }
     }
+}
+
+/// A field's type, what a missing key means to it, and its values when left out and when set.
+fn presence(
+    context: &Context<'_>,
+    module: &mut Module,
+    input: &Input<'_>,
+    value: &TokenStream,
+) -> (TokenStream, TokenStream, Option<(TokenStream, TokenStream)>) {
+    let how = match (input.ty.is_non_null(), context.options.option_inputs) {
+        _ if !input.is_optional() => return (value.clone(), quote!(Required), None),
+        (true, _) => quote!(Conditional),
+        (false, Some(OptionInputs::Absent)) => quote!(Omitted),
+        (false, Some(OptionInputs::Null)) => quote!(Nullable),
+        (false, None) => {
+            let maybe = module.runtime("Maybe");
+            let values = (quote!(#maybe::Absent), quote!(#maybe::Value));
+            return (module.maybe(value), quote!(Optional), Some(values));
+        }
+    };
+    (module.option(value), how, Some((quote!(None), quote!(Some))))
 }
 
 fn structure(
     context: &Context<'_>,
     module: &mut Module,
     name: &str,
+    doc: &TokenStream,
     inputs: &[Input<'_>],
-) -> TokenStream {
+) {
     let names = names::assign(inputs.iter().map(|input| input.key), names::snake, &[]);
-    let (mut declarations, mut json) = (Vec::new(), Vec::new());
+    let (mut declarations, mut json, mut defaults) = (Vec::new(), Vec::new(), Vec::new());
     let (mut parameters, mut initial, mut setters) = (Vec::new(), Vec::new(), Vec::new());
     for input in inputs {
         let (key, field) = (input.key, ident(&names[input.key]));
-        let (inner, form, converts) = input.inner(context, module);
-        let (ty, how) = field_type(module, input.ty, input.is_optional(), &inner, form);
-        let attributes = input.attributes();
+        let Spelling { value, form, parameter, converts, default } =
+            input.spelling(context, module);
+        let (ty, how, optional) = presence(context, module, input, &value);
+        let (attributes, form) = (input.attributes(), form.map(|form| quote!(<#form>)));
         declarations.push(quote!(#attributes pub #field: #ty));
-        json.push(quote!(#field: #key as #how));
+        json.push(quote!(#field: #key as #how #form));
+        defaults.push((field.clone(), default.filter(|_| optional.is_none())));
 
-        let (mut parameter, mut value) = (non_null(module, input.ty, &inner), quote!(#field));
-        if converts && matches!(input.ty.nullable(), TypeRef::Named(_)) {
-            let into = module.prelude("convert", "Into");
-            (parameter, value) = (quote!(impl #into<#parameter>), quote!(#field.into()));
-        }
-        if !input.is_optional() {
+        let value = if converts { quote!(#field.into()) } else { quote!(#field) };
+        let Some((absent, present)) = optional else {
             parameters.push(quote!(#field: #parameter));
             initial.push(init(&field, &value));
             continue;
-        }
-        let (absent, present) = if input.ty.is_non_null() {
-            (quote!(None), quote!(Some))
-        } else {
-            let maybe = module.runtime("Maybe");
-            (quote!(#maybe::Absent), quote!(#maybe::Value))
         };
         initial.push(quote!(#field: #absent));
         let rust_name = &names[key];
@@ -151,6 +234,7 @@ fn structure(
             #[doc = #doc]
             #deprecated
             #[must_use]
+            #[inline]
             pub fn #setter(mut self, #field: #parameter) -> Self {
                 self.#field = #present(#value);
                 self
@@ -158,11 +242,10 @@ fn structure(
         });
     }
 
-    let attributes = context.options.attributes(
-        module.path(),
-        name,
-        if parameters.is_empty() { &["Default"] } else { &[] },
-    );
+    let more_derives: &[_] = if parameters.is_empty() { &["Default"] } else { &[] };
+    let mut attributes =
+        context.options.attributes(module.path(), name, &[Side::Variables], more_derives);
+    let default = defaults::structure(module, name, &mut attributes, defaults);
     let name = ident(name);
     // In `inputs`, a unit struct called `None` would shadow the prelude's.
     let body = if inputs.is_empty() && name == "Variables" {
@@ -170,12 +253,14 @@ fn structure(
     } else {
         quote!({ #(#declarations,)* })
     };
-    quote! {
+    module.add(quote! {
+        #doc
         #attributes
         pub struct #name #body
 
         impl #name {
             #[doc = " Takes what is required, and leaves out the rest."]
+            #[inline]
             pub fn new(#(#parameters),*) -> Self {
                 Self { #(#initial),* }
             }
@@ -183,8 +268,9 @@ fn structure(
             #(#setters)*
         }
 
-        ::argo_runtime::__private::json::record!(#name { #(#json),* });
-    }
+        #default
+    });
+    module.add_call(quote!(json::record), quote!(#name), Some(&json));
 }
 
 /// `field: value` in a struct expression, or just `field` if they are the same.
@@ -196,27 +282,32 @@ pub(super) fn init(field: &Ident, value: &TokenStream) -> TokenStream {
     }
 }
 
+/// `default_key` is the field that its `Default` sets.
 fn one_of(
     context: &Context<'_>,
     module: &mut Module,
     name: &str,
+    doc: &TokenStream,
     inputs: &[Input<'_>],
-) -> TokenStream {
+    default_key: Option<&str>,
+) {
     let names = names::assign(inputs.iter().map(|input| input.key), names::variant, &[]);
-    let (mut declarations, mut json) = (Vec::new(), Vec::new());
+    let mut attributes = context.options.attributes(module.path(), name, &[Side::Variables], &[]);
+    let (mut declarations, mut json, mut default_impl) = (Vec::new(), Vec::new(), None);
     for input in inputs {
         let (key, variant) = (input.key, ident(&names[input.key]));
-        let (inner, form, _) = input.inner(context, module);
-        let never_null = TypeRef::NonNull(Box::new(input.ty.nullable().clone()));
-        let (ty, how) = field_type(module, &never_null, false, &inner, form);
-        let attributes = input.attributes();
-        declarations.push(quote!(#attributes #variant(#ty)));
-        json.push(quote!(#variant: #key as #how));
+        let Spelling { value, form, default, .. } = input.spelling(context, module);
+        let (docs, form) = (input.attributes(), form.map(|form| quote!(<#form>)));
+        declarations.push(quote!(#docs #variant(#value)));
+        json.push(quote!(#variant: #key as Required #form));
+        if default_key == Some(key) {
+            default_impl = defaults::implement(module, name, &mut attributes, |_, usual| {
+                let value = default.unwrap_or(usual);
+                quote!(Self::#variant(#value))
+            });
+        }
     }
-    let (attributes, name) = (context.options.attributes(module.path(), name, &[]), ident(name));
-    quote! {
-        #attributes
-        pub enum #name { #(#declarations,)* }
-        ::argo_runtime::__private::json::one_of!(#name { #(#json),* });
-    }
+    let name = ident(name);
+    module.add(quote!(#doc #attributes pub enum #name { #(#declarations,)* } #default_impl));
+    module.add_call(quote!(json::one_of), quote!(#name), Some(&json));
 }

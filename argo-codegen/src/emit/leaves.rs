@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use proc_macro2::{Literal, TokenStream};
 use quote::quote;
 
-use super::module::{Module, Modules, ident};
+use super::module::{Module, Modules};
 use super::options::Parsed;
 use crate::graphql::ast::TypeRef;
 use crate::graphql::schema::{Type, TypeKind};
@@ -18,10 +18,31 @@ pub(super) enum Leaf<'a> {
     /// The type that the codec has by default.
     Plain(Carrier),
     Enum(&'a str),
-    /// The user's type, by the name of its alias.
-    Mapped(&'a str, Carrier),
+    /// The user's type, with its codec.
+    Mapped(&'a Mapping, Carrier),
     /// The same for an input with no codec, whose Rust type decides its JSON.
-    Natural(&'a str),
+    Natural(&'a Mapping),
+}
+
+/// A scalar that has a type of the user's.
+pub(super) struct Mapping {
+    /// The type's name in the module `scalars`.
+    pub alias: String,
+    pub adapter: Option<Adapter>,
+}
+
+/// How a type converts, if not by the impl of `Scalar` for its codec.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Adapter {
+    Serde,
+    /// By whichever impls of `Scalar` it has, under the codec `DESC`.
+    Described,
+}
+
+impl Mapping {
+    pub fn adapter_name(&self) -> String {
+        format!("{}Adapter", self.alias)
+    }
 }
 
 /// A codec, with GraphQL's `Int` told apart from wider integers.
@@ -38,11 +59,14 @@ pub(super) enum Direction {
 }
 
 pub(super) struct Leaves<'a> {
-    options: &'a Parsed,
     carriers: BTreeMap<&'a str, Carrier>,
     without_codec: BTreeSet<&'a str>,
+    with_default_codec: BTreeSet<&'a str>,
+    in_responses: BTreeSet<&'a str>,
+    /// `ID` and the custom scalars, whose JSON the specification leaves to the server.
+    open_scalars: BTreeSet<&'a str>,
     pub enums: BTreeMap<&'a str, String>,
-    aliases: BTreeMap<&'a str, String>,
+    pub mapped: BTreeMap<&'a str, Mapping>,
     pub inputs: BTreeMap<&'a str, String>,
 }
 
@@ -63,7 +87,6 @@ impl<'a> Leaves<'a> {
             .map(|field| valid.ty(field.definition.ty.name()))
             .map(|ty| (ty.name.as_str(), ty))
             .collect();
-        types.extend(&inputs.leaves);
         // The bytes also have room for fields whose conditions can never hold.
         let mut records: Vec<_> = plans.iter().map(|plan| &plan.data).collect();
         while let Some(record) = records.pop() {
@@ -76,6 +99,9 @@ impl<'a> Leaves<'a> {
                 }
             }
         }
+
+        let in_responses = types.keys().copied().collect();
+        types.extend(&inputs.leaves);
 
         let (mut carriers, mut without_codec) = (BTreeMap::new(), BTreeSet::new());
         for (&name, ty) in &types {
@@ -92,13 +118,30 @@ impl<'a> Leaves<'a> {
         let (mapped, unmapped): (Vec<_>, Vec<_>) =
             types.keys().partition(|&&name| options.scalars.contains_key(name));
         let enums = unmapped.into_iter().filter(|name| types[name].kind == TypeKind::Enum);
+        // The suffix keeps an alias from naming itself, as in `type String = String`.
+        let aliases = names::assign(mapped, |name| names::type_name(name) + "Scalar", &[]);
+        let mapping = |(name, alias): (&'a str, String)| {
+            let is_described =
+                carriers[name] == Carrier::Codec(Codec::Desc) && !without_codec.contains(name);
+            let adapter = match options.scalars[name].through_serde {
+                true => Some(Adapter::Serde),
+                false => is_described.then_some(Adapter::Described),
+            };
+            (name, Mapping { alias, adapter })
+        };
+        let with_default_codec = types.values().filter(|ty| valid.schema.has_default_codec(ty));
+        let is_open = |name: &&str| {
+            types[name].kind == TypeKind::Scalar
+                && !matches!(*name, "String" | "Int" | "Float" | "Boolean")
+        };
         Ok(Self {
-            options,
+            open_scalars: types.keys().copied().filter(is_open).collect(),
+            mapped: aliases.into_iter().map(mapping).collect(),
+            with_default_codec: with_default_codec.map(|ty| ty.name.as_str()).collect(),
+            in_responses,
             carriers,
             without_codec,
             enums: names::assign(enums, names::type_name, &[]),
-            // The suffix keeps an alias from naming itself, as in `type String = String`.
-            aliases: names::assign(mapped, |name| names::type_name(name) + "Scalar", &[]),
             inputs: names::assign(inputs.objects.keys().copied(), names::type_name, &[]),
         })
     }
@@ -108,62 +151,58 @@ impl<'a> Leaves<'a> {
         self.inputs.values().for_each(|name| modules.declare(&["inputs".into()], name));
     }
 
-    pub fn emit_aliases(&self, modules: &mut Modules, operation_modules: &[&str]) {
-        if self.aliases.is_empty() {
-            return;
-        }
-        let module = modules.at(&["scalars".into()]);
-        module.is_private = true;
-        module.summary =
-            Some("The mapped scalars, named as in the module that includes this code.".into());
-        module.add(quote!(
-            use super::super::*;
-        ));
-        for (&name, alias) in &self.aliases {
-            let (alias, ty) = (
-                ident(alias),
-                from_two_modules_down(self.options.scalars[name].clone(), operation_modules),
-            );
-            module.add(quote!(pub type #alias = #ty;));
-        }
+    pub fn is_mapped(&self, name: &str) -> bool {
+        self.mapped.contains_key(name)
+    }
+
+    /// Whether a response may give the scalar as a number or as a string, whichever its codec is.
+    pub fn is_lenient(&self, name: &str) -> bool {
+        self.open_scalars.contains(name)
+            && self.get(name, Direction::Output).lenient_form().is_some()
+    }
+
+    /// The codec of a scalar that an error should name, since an option can change how it is read.
+    pub fn codec_to_blame(&self, name: &str) -> Option<Codec> {
+        let codec =
+            if let Carrier::Codec(codec) = self.carriers[name] { codec } else { Codec::Int };
+        (self.open_scalars.contains(name) || self.is_mapped(name)).then_some(codec)
+    }
+
+    pub fn is_in_responses(&self, name: &str) -> bool {
+        self.in_responses.contains(name)
     }
 
     pub fn get(&self, name: &str, direction: Direction) -> Leaf<'_> {
         let carrier = self.carriers[name];
         // An enum with another codec comes as that codec's values, but is still sent by name.
         let is_by_name = carrier == Carrier::Codec(Codec::String) || direction == Direction::Input;
-        match (self.aliases.get(name), self.enums.get(name)) {
-            (Some(alias), _) if self.without_codec.contains(name) => Leaf::Natural(alias),
-            (Some(alias), _) => Leaf::Mapped(alias, carrier),
+        let is_sent_by_serde = |mapping: &Mapping| {
+            mapping.adapter == Some(Adapter::Serde)
+                && direction == Direction::Input
+                && self.with_default_codec.contains(name)
+        };
+        match (self.mapped.get(name), self.enums.get(name)) {
+            (Some(mapping), _) if is_sent_by_serde(mapping) => {
+                Leaf::Mapped(mapping, Carrier::Codec(Codec::Desc))
+            }
+            (Some(mapping), _)
+                if self.without_codec.contains(name) && mapping.adapter.is_none() =>
+            {
+                Leaf::Natural(mapping)
+            }
+            (Some(mapping), _) => Leaf::Mapped(mapping, carrier),
             (_, Some(name)) if is_by_name => Leaf::Enum(name),
             _ => Leaf::Plain(carrier),
         }
     }
 }
 
-/// Makes the paths that begin with `self` or `super` mean the same inside `scalars`, and keeps the
-/// module of a `query Uuid` from hiding the crate `uuid`.
-fn from_two_modules_down(ty: TokenStream, operation_modules: &[&str]) -> TokenStream {
-    let mut previous = String::new();
-    let shift = |token: proc_macro2::TokenTree| {
-        let text = token.to_string();
-        let begins_path = std::mem::replace(&mut previous, text.clone()) != ":";
-        match text.as_str() {
-            "self" if begins_path => quote!(super::super),
-            "super" if begins_path => quote!(super::super::super),
-            name if begins_path && operation_modules.contains(&name) => quote!(::#token),
-            _ => token.into(),
-        }
-    };
-    ty.into_iter().map(shift).collect()
-}
-
 impl Leaf<'_> {
     pub fn rust_type(&self, module: &mut Module) -> TokenStream {
         match *self {
             Self::Enum(name) => module.item(&["enums".into()], name),
-            Self::Mapped(alias, _) | Self::Natural(alias) => {
-                module.item(&["scalars".into()], alias)
+            Self::Mapped(mapping, _) | Self::Natural(mapping) => {
+                module.item(&["scalars".into()], &mapping.alias)
             }
             Self::Plain(Carrier::Int32) => quote!(i32),
             Self::Plain(Carrier::Codec(codec)) => match codec {
@@ -181,8 +220,41 @@ impl Leaf<'_> {
         }
     }
 
+    fn adapter(&self, module: &mut Module) -> Option<TokenStream> {
+        let Self::Mapped(mapping @ Mapping { adapter: Some(_), .. }, _) = self else { return None };
+        Some(module.item(&["scalars".into()], &mapping.adapter_name()))
+    }
+
+    /// The type that implements `Scalar` in place of the user's, if there is one.
+    pub fn adapted(&self, module: &mut Module) -> Option<TokenStream> {
+        let (adapter, adapted) = (self.adapter(module)?, module.hidden(quote!(Adapted)));
+        Some(quote!(#adapted::<#adapter>))
+    }
+
     /// The runtime's form for the type in JSON, unless its own serde form is right.
-    pub fn json_form(&self) -> Option<TokenStream> {
+    pub fn json_form(&self, module: &mut Module, is_lenient: bool) -> Option<TokenStream> {
+        let form = self.lenient_form().filter(|_| is_lenient).or_else(|| self.codec_form())?;
+        Some(
+            self.adapter(module)
+                .map_or_else(|| form.clone(), |adapter| quote!(Adapt<#adapter, #form>)),
+        )
+    }
+
+    /// The form that reads a number as its digits, and digits as their number.
+    fn lenient_form(&self) -> Option<TokenStream> {
+        let (Self::Plain(Carrier::Codec(codec)) | Self::Mapped(_, Carrier::Codec(codec))) = self
+        else {
+            return None;
+        };
+        match codec {
+            Codec::String => Some(quote!(Lenient<str>)),
+            Codec::Int => Some(quote!(Lenient<i64>)),
+            Codec::Float => Some(quote!(Lenient<f64>)),
+            _ => None,
+        }
+    }
+
+    fn codec_form(&self) -> Option<TokenStream> {
         let (Self::Mapped(_, carrier)
         | Self::Plain(carrier @ Carrier::Codec(Codec::Float | Codec::Fixed(_)))) = *self
         else {
@@ -212,6 +284,11 @@ pub(super) fn non_null(module: &Module, ty: &TypeRef, inner: &TokenStream) -> To
     quote!(#vec<#item>)
 }
 
+/// A JSON form nests as its type does, in a scope where nothing is shadowed.
+pub(super) fn nested_form(ty: &TypeRef, form: &TokenStream) -> TokenStream {
+    non_null(&Module::default(), ty, form)
+}
+
 /// The type of a field, and how its JSON is read and written.
 pub(super) fn field_type(
     module: &mut Module,
@@ -220,8 +297,7 @@ pub(super) fn field_type(
     inner: &TokenStream,
     form: Option<TokenStream>,
 ) -> (TokenStream, TokenStream) {
-    // A form nests as its type does, in a scope where nothing is shadowed.
-    let form = form.map(|form| non_null(&Module::default(), ty, &form)).map(|form| quote!(<#form>));
+    let form = form.map(|form| nested_form(ty, &form)).map(|form| quote!(<#form>));
     let value = non_null(module, ty, inner);
     match (may_be_absent, ty.is_non_null()) {
         (false, true) => (value, quote!(Required #form)),

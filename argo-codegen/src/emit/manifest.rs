@@ -8,6 +8,7 @@ use crate::checked::sha256_hex;
 use crate::graphql::ast::{self, Operation};
 use crate::graphql::library::Library;
 use crate::graphql::print;
+use crate::plan::operation_names;
 
 /// The manifest of all the operations. Those with the same text have one entry.
 pub(crate) fn manifest(library: &Library) -> String {
@@ -15,7 +16,7 @@ pub(crate) fn manifest(library: &Library) -> String {
     // By hand, since the order of a `serde_json::Map` depends on a feature that any crate can set.
     let entry = |operation: &Operation| {
         let body = print::document(library, operation);
-        let (id, name) = (sha256_hex(&body), super::operation_name(operation));
+        let (id, name) = (sha256_hex(&body), operation_names::own_name(operation));
         let fields = [
             ("id", &*id),
             ("name", &name),

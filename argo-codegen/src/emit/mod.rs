@@ -3,36 +3,40 @@
 //! Everything goes into one private module whose contents are re-exported. So the user's own
 //! names cannot shadow ours, and two macros can stand side by side.
 
+mod blocks;
 mod codec;
+mod conversions;
 mod decode;
+mod defaults;
 mod docs;
 mod encode;
 mod enums;
 mod format;
+mod fragments;
+mod getters;
 mod inputs;
 mod leaves;
 mod manifest;
 mod module;
 mod options;
+mod scalars;
 mod types;
 
-use std::collections::BTreeMap;
+use quote::{ToTokens, quote};
 
-use proc_macro2::TokenStream;
-use quote::quote;
-
-use crate::graphql::ast::{self, Operation};
 use crate::plan::inputs::Inputs;
-use crate::plan::names::{self, SHARED_MODULES, Siblings};
+use crate::plan::names::{Home, SHARED_MODULES, Siblings};
 use crate::plan::shape::Shapes;
-use crate::plan::{Valid, wire};
+use crate::plan::{Valid, input_limits, operation_names, wire};
 use crate::{Diagnostic, Error};
-pub(crate) use format::format;
+use conversions::Converter;
+pub(crate) use format::Style;
 use leaves::Leaves;
 pub(crate) use manifest::manifest;
-use module::{Modules, ident};
+use module::{Modules, Settings, ident};
+pub use options::OptionInputs;
 use options::Parsed;
-pub(crate) use options::{Extra, Options};
+pub(crate) use options::{Extra, Options, RustType, Side};
 
 /// What every emitter reads.
 struct Context<'a> {
@@ -41,17 +45,42 @@ struct Context<'a> {
     shapes: &'a Shapes<'a>,
     inputs: &'a Inputs<'a>,
     leaves: &'a Leaves<'a>,
+    private: &'a PrivateModules,
 }
 
+/// The names of the private modules beside those of the operations, which have the first pick.
+struct PrivateModules {
+    codecs: String,
+    conversions: String,
+    runtime: String,
+}
+
+impl PrivateModules {
+    fn new(operation_modules: &[&str]) -> Self {
+        let [codecs, conversions, runtime] =
+            ["fragment_codecs", "conversions", "runtime"].map(|name| {
+                let mut name = name.to_owned();
+                while operation_modules.contains(&name.as_str()) {
+                    name.push('_');
+                }
+                name
+            });
+        Self { codecs, conversions, runtime }
+    }
+}
+
+/// The code, and what it warns of.
 pub(crate) fn generate<'a>(
     valid: Valid<'a>,
     plans: &[wire::Plan<'a>],
     options: &Options,
-) -> Result<TokenStream, Error> {
+    style: Style,
+) -> Result<(String, Vec<Diagnostic>), Error> {
     let options = options.parse(valid.schema)?;
-    let labels = operation_labels(plans)?;
+    let labels = operation_names::distinct(&valid.library.operations)?;
     let siblings = Siblings::new(labels.iter().map(String::as_str), &[]);
     let homes: Vec<_> = labels.iter().map(|label| siblings.home(&[], label)).collect();
+    let operation_modules: Vec<_> = homes.iter().map(|home| home.children[0].as_str()).collect();
 
     let mut shapes = Shapes::new(valid);
     let data: Vec<_> = plans
@@ -60,14 +89,19 @@ pub(crate) fn generate<'a>(
         .map(|(plan, home)| shapes.data(plan.operation, &home.children))
         .collect();
     let inputs = Inputs::reached(valid)?;
-    let leaves = Leaves::new(valid, plans, &shapes, &inputs, &options)?;
-    let context =
-        Context { valid, options: &options, shapes: &shapes, inputs: &inputs, leaves: &leaves };
+    let context = Context {
+        valid,
+        options: &options,
+        shapes: &shapes,
+        inputs: &inputs,
+        leaves: &Leaves::new(valid, plans, &shapes, &inputs, &options)?,
+        private: &PrivateModules::new(&operation_modules),
+    };
 
-    let mut modules = Modules::default();
+    let mut modules = empty_modules(&context, style, &operation_modules);
     // A name must be declared before any code is made that it could shadow a type in.
     shapes.all.iter().for_each(|shape| modules.declare(&shape.home.module, &shape.home.name));
-    leaves.declare(&mut modules);
+    context.leaves.declare(&mut modules);
 
     for ((plan, home), &data) in plans.iter().zip(&homes).zip(&data) {
         types::operation(&context, &mut modules, plan.operation, home, data);
@@ -77,20 +111,59 @@ pub(crate) fn generate<'a>(
     shapes.all.iter().rev().for_each(|shape| types::shape(&context, &mut modules, shape));
     enums::all(&context, &mut modules);
     inputs::all(&context, &mut modules);
-    leaves.emit_aliases(
-        &mut modules,
-        &homes.iter().map(|home| home.children[0].as_str()).collect::<Vec<_>>(),
-    );
-    for ((plan, home), &data) in plans.iter().zip(&homes).zip(&data) {
-        codec::operation(&context, &mut modules, plan, home, data);
-        modules.export(&home.children, &SHARED_MODULES[..3]);
-    }
+    scalars::all(&context, &mut modules, &operation_modules);
+    conversions(&context, &mut modules);
+    codec::all(&context, &mut modules, plans, &homes, &data);
+    homes.iter().for_each(|home| modules.export(&home.children, &SHARED_MODULES[..3]));
     options.check_all_matched()?;
 
-    let Some(first) = homes.first() else { return Ok(TokenStream::new()) };
+    let mut warnings = scalars::misfits(&context);
+    if !options.boxed_inputs {
+        warnings.extend(input_limits::warning(&inputs, &valid.library.operations));
+    }
+    Ok((wrapped(modules, homes.first(), &options), warnings))
+}
+
+/// Decides how generated code names the runtime.
+fn empty_modules(context: &Context<'_>, style: Style, operation_modules: &[&str]) -> Modules {
+    let path = &context.options.runtime;
+    let is_absolute = path.leading_colon.is_some() || path.segments[0].ident == "crate";
+    let (holder, codecs) = (ident(&context.private.runtime), context.private.codecs.clone());
+    let runtime = if is_absolute { path.to_token_stream() } else { quote!(#holder::argo_runtime) };
+    let mut modules =
+        Modules::new(Settings { style, runtime, runtime_is_relative: !is_absolute, codecs });
+    if !is_absolute {
+        let summary = "The runtime, named as in the module that includes this code.";
+        let mut module = modules.private(&[], &context.private.runtime, summary);
+        let path = scalars::from_two_modules_down(path.to_token_stream(), operation_modules);
+        module.add(quote!(use super::super::*; pub(super) use #path as argo_runtime;));
+        modules.insert(module);
+    }
+    modules
+}
+
+fn conversions<'a>(context: &'a Context<'a>, modules: &mut Modules) {
+    let summary = "Gives the parts of selections: their fragments, and their common fields.";
+    let mut converter =
+        Converter::new(context, modules.private(&[], &context.private.conversions, summary));
+    for shape in (0..context.shapes.all.len()).rev() {
+        fragments::impls(&mut converter, shape);
+        if context.options.getters {
+            getters::methods(&mut converter, shape);
+        }
+    }
+    if !converter.module.is_empty() {
+        converter.module.allow_unused_variables();
+        modules.insert(converter.module);
+    }
+}
+
+fn wrapped(modules: Modules, first: Option<&Home>, options: &Parsed) -> String {
+    let mut code = String::from(format::NOTICE);
+    let Some(first) = first else { return code };
     let wrapper = ident(&format!("argo_generated_{}", first.children[0].trim_start_matches('_')));
-    let (visibility, contents) = (&options.visibility, modules.into_tokens());
-    Ok(quote! {
+    let visibility = &options.visibility;
+    let head = quote! {
         #[allow(unused_imports)]
         #visibility use #wrapper::*;
 
@@ -98,33 +171,10 @@ pub(crate) fn generate<'a>(
         #[allow(dead_code, deprecated, unreachable_pub, unused_imports, private_interfaces)]
         #[allow(clippy::all, clippy::pedantic, clippy::nursery)]
         #[rustfmt::skip]
-        mod #wrapper {
-            #contents
-        }
-    })
-}
-
-/// What an operation is named after: its own name, else its file's, else its kind.
-fn operation_name(operation: &Operation) -> String {
-    let stem = || operation.keyword.source().stem().map(names::type_name);
-    let name = operation.name.as_deref().map(String::from).or_else(stem);
-    name.unwrap_or_else(|| ast::keyword(operation.kind).into())
-}
-
-fn operation_labels(plans: &[wire::Plan<'_>]) -> Result<Vec<String>, Diagnostic> {
-    let label = operation_name;
-    let mut seen = BTreeMap::new();
-    for wire::Plan { operation, .. } in plans {
-        if let Some(other) = seen.insert(label(operation), operation.span()) {
-            return Err(Diagnostic::at(
-                operation.span(),
-                format!("two operations would both be called `{}` in Rust", label(operation)),
-            )
-            .label(other, "the other is here")
-            .with_help(
-                "an anonymous operation is named after its file; give it a name of its own",
-            ));
-        }
-    }
-    Ok(plans.iter().map(|plan| label(plan.operation)).collect())
+        mod #wrapper {}
+    };
+    code += format::items(head, 0, Style::Formatted).trim_end_matches(['}', '\n']);
+    code.push('\n');
+    modules.write(&mut code);
+    code + "}\n"
 }

@@ -1,11 +1,13 @@
 //! The tree of generated modules, and how each names what lies outside it.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::rc::Rc;
 
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{ToTokens, quote};
 
-use crate::plan::names::{self, SHARED_MODULES};
+use super::format::{self, Style};
+use crate::plan::names::SHARED_MODULES;
 
 const KEYWORDS: [&str; 48] = [
     "abstract", "as", "async", "await", "become", "box", "break", "const", "continue", "do", "dyn",
@@ -23,36 +25,67 @@ pub(super) fn ident(name: &str) -> Ident {
     }
 }
 
+/// What holds for all the modules.
 #[derive(Default)]
+pub(super) struct Settings {
+    pub style: Style,
+    pub runtime: TokenStream,
+    /// The path of the runtime starts from the outermost generated module.
+    pub runtime_is_relative: bool,
+    /// The module of the fragments' codecs, which others import as they do `fragments`.
+    pub codecs: String,
+}
+
 pub(super) struct Modules(Module);
 
 #[derive(Default)]
 pub(super) struct Module {
     path: Vec<String>,
+    settings: Rc<Settings>,
     pub summary: Option<String>,
-    pub is_private: bool,
+    is_private: bool,
+    allows_unused_variables: bool,
     /// The types defined here, which may shadow those of the prelude and the runtime.
     declared: BTreeSet<String>,
     runtime_imports: BTreeSet<&'static str>,
+    private_imports: BTreeSet<&'static str>,
     shared_imports: BTreeSet<String>,
     exports: BTreeSet<String>,
-    /// The short name of each generated type that [`Self::import`] has brought in, by its path.
-    type_imports: BTreeMap<Vec<String>, String>,
-    imports_types: bool,
-    /// The names that an import cannot have.
+    /// The results of [`Self::fresh_name`].
     taken: BTreeSet<String>,
-    items: TokenStream,
+    items: Vec<String>,
     children: BTreeMap<String, Module>,
 }
 
 impl Modules {
+    pub fn new(settings: Settings) -> Self {
+        Self(Module { settings: Rc::new(settings), ..Module::default() })
+    }
+
     pub fn at(&mut self, path: &[String]) -> &mut Module {
         path.iter().enumerate().fold(&mut self.0, |module, (index, name)| {
-            module
-                .children
-                .entry(name.clone())
-                .or_insert_with(|| Module { path: path[..=index].to_vec(), ..Module::default() })
+            module.children.entry(name.clone()).or_insert_with(|| Module {
+                path: path[..=index].to_vec(),
+                settings: module.settings.clone(),
+                ..Module::default()
+            })
         })
+    }
+
+    /// A private module, which joins the tree when it is given to [`Self::insert`].
+    pub fn private(&self, parent: &[String], name: &str, summary: &str) -> Module {
+        Module {
+            path: [parent, &[name.into()]].concat(),
+            settings: self.0.settings.clone(),
+            summary: Some(summary.into()),
+            is_private: true,
+            ..Module::default()
+        }
+    }
+
+    pub fn insert(&mut self, module: Module) {
+        let place = self.at(&module.path.clone());
+        *place = module;
     }
 
     pub fn declare(&mut self, module: &[String], name: &str) {
@@ -69,8 +102,9 @@ impl Modules {
         self.at(module).exports = existing;
     }
 
-    pub fn into_tokens(self) -> TokenStream {
-        self.0.into_tokens()
+    /// Writes the contents of the outermost module.
+    pub fn write(self, out: &mut String) {
+        self.0.write(out);
     }
 }
 
@@ -79,8 +113,48 @@ impl Module {
         &self.path
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.items.is_empty()
+    }
+
+    fn depth(&self) -> usize {
+        self.path.len() + 1
+    }
+
+    fn text(&self, items: TokenStream) -> String {
+        format::items(items, self.depth(), self.settings.style)
+    }
+
     pub fn add(&mut self, items: TokenStream) {
-        self.items.extend(items);
+        self.items.push(self.text(items));
+    }
+
+    pub fn allow_unused_variables(&mut self) {
+        self.allows_unused_variables = true;
+    }
+
+    pub fn add_first(&mut self, items: TokenStream) {
+        self.items.insert(0, self.text(items));
+    }
+
+    /// Keeps the next place for [`Self::fill`].
+    pub fn reserve(&mut self) -> usize {
+        self.items.push(String::new());
+        self.items.len() - 1
+    }
+
+    pub fn fill(&mut self, place: usize, items: TokenStream) {
+        self.items[place] = self.text(items);
+    }
+
+    /// Adds `name!(head { entries });`, for a macro in the runtime's `__private`.
+    pub fn add_call(
+        &mut self,
+        name: TokenStream,
+        head: TokenStream,
+        entries: Option<&[TokenStream]>,
+    ) {
+        self.items.push(format::call(&self.hidden(name), &head, entries, self.depth()));
     }
 
     /// A type or trait of the standard prelude, given by its path in `std`.
@@ -89,62 +163,60 @@ impl Module {
         if self.declared.contains(name) { quote!(::std::#module::#short) } else { quote!(#short) }
     }
 
+    fn runtime_path(&self) -> TokenStream {
+        let Settings { runtime, runtime_is_relative, .. } = &*self.settings;
+        let ups =
+            std::iter::repeat_n(quote!(super), usize::from(*runtime_is_relative) * self.path.len());
+        quote!(#(#ups::)* #runtime)
+    }
+
     /// A public item of the runtime.
     pub fn runtime(&mut self, name: &'static str) -> TokenStream {
         let short = ident(name);
         if self.declared.contains(name) {
-            return quote!(::argo_runtime::#short);
+            let runtime = self.runtime_path();
+            return quote!(#runtime::#short);
         }
         self.runtime_imports.insert(name);
         short.into_token_stream()
     }
 
-    /// The generated item `name` of `module`.
-    pub fn item(&mut self, module: &[String], name: &str) -> TokenStream {
-        match module.first() {
-            _ if self.imports_types => self.import(module, name),
-            Some(first)
-                if SHARED_MODULES.contains(&first.as_str()) && self.path.first() != Some(first) =>
-            {
-                self.shared_imports.insert(first.clone());
-                let (module, name) = (module.iter().map(|name| ident(name)), ident(name));
-                quote!(#(#module::)* #name)
-            }
-            _ => self.relative_path(module, name),
-        }
+    /// The full path of an item in the runtime's `__private`.
+    pub fn hidden(&self, name: TokenStream) -> TokenStream {
+        let runtime = self.runtime_path();
+        quote!(#runtime::__private::#name)
     }
 
-    fn relative_path(&self, module: &[String], name: &str) -> TokenStream {
-        let common = self.path.iter().zip(module).take_while(|(a, b)| a == b).count();
-        let ups = std::iter::repeat_n(quote!(super), self.path.len() - common);
-        let (downs, name) = (module[common..].iter().map(|name| ident(name)), ident(name));
+    /// Imports items of the runtime's `__private`, in a module that defines no types of the user's.
+    pub fn import_private(&mut self, names: &[&'static str]) {
+        self.private_imports.extend(names);
+    }
+
+    /// The generated item `name` of `module`.
+    pub fn item(&mut self, module: &[String], name: &str) -> TokenStream {
+        let is_shared = |first: &&String| {
+            SHARED_MODULES.contains(&first.as_str()) || **first == self.settings.codecs
+        };
+        let (mut ups, mut downs) = (0, module);
+        match module.first().filter(is_shared).filter(|&first| self.path.first() != Some(first)) {
+            Some(first) => drop(self.shared_imports.insert(first.clone())),
+            None => {
+                let common = self.path.iter().zip(module).take_while(|(a, b)| a == b).count();
+                (ups, downs) = (self.path.len() - common, &module[common..]);
+            }
+        }
+        let ups = std::iter::repeat_n(quote!(super), ups);
+        let (downs, name) = (downs.iter().map(|name| ident(name)), ident(name));
         quote!(#(#ups::)* #(#downs::)* #name)
     }
 
-    /// Makes [`Self::item`] import each type under a short name, none of them `reserved`.
-    pub fn import_types(&mut self, reserved: impl IntoIterator<Item = String>) {
-        self.imports_types = true;
-        self.taken.extend(reserved);
-    }
-
-    fn import(&mut self, module: &[String], name: &str) -> TokenStream {
-        let short =
-            self.type_imports.entry([module, &[name.into()]].concat()).or_insert_with(|| {
-                let parent =
-                    module.last().map(|parent| names::type_name(parent)).unwrap_or_default();
-                let numbered = (2..).map(|number| format!("{parent}{name}{number}"));
-                let mut candidates =
-                    [name.into(), format!("{parent}{name}")].into_iter().chain(numbered);
-                candidates.find(|short| self.taken.insert(short.clone())).unwrap_or_default()
-            });
-        ident(short).into_token_stream()
-    }
-
-    /// A name for a type of this module's own, that nothing else here has.
-    pub fn fresh_name(&mut self, name: &str) -> Ident {
-        let mut candidates =
-            std::iter::once(name.into()).chain((2..).map(|number| format!("{name}{number}")));
-        ident(&candidates.find(|name: &String| self.taken.insert(name.clone())).unwrap_or_default())
+    /// A name for an item of a private module, that no other there has.
+    pub fn fresh_name(&mut self, name: &str) -> String {
+        let separator =
+            if name.contains(char::is_lowercase) && !name.contains('_') { "" } else { "_" };
+        let mut candidates = std::iter::once(name.into())
+            .chain((2..).map(|number| format!("{name}{separator}{number}")));
+        candidates.find(|name: &String| self.taken.insert(name.clone())).unwrap_or_default()
     }
 
     pub fn option(&self, inner: &TokenStream) -> TokenStream {
@@ -157,34 +229,35 @@ impl Module {
         quote!(#maybe<#inner>)
     }
 
-    fn into_tokens(mut self) -> TokenStream {
-        let mut types = TokenStream::new();
-        for (path, short) in std::mem::take(&mut self.type_imports) {
-            let Some((name, module)) = path.split_last() else { continue };
-            let (path, alias) =
-                (self.relative_path(module, name), (*name != short).then(|| ident(&short)));
-            let alias = alias.map(|alias| quote!(as #alias));
-            types.extend(quote!(use #path #alias;));
+    fn write(self, out: &mut String) {
+        let (runtime, ups) = (self.runtime_path(), vec![quote!(super); self.path.len()]);
+        let shared = self.shared_imports.difference(&self.exports).map(String::as_str);
+        let imports = [
+            import(&quote!(use #runtime::), self.runtime_imports.iter().copied()),
+            import(&quote!(use #runtime::__private::), self.private_imports.iter().copied()),
+            import(&quote!(use #(#ups::)*), shared),
+            import(&quote!(pub use #(#ups::)*), self.exports.iter().map(String::as_str)),
+        ];
+        let (imports, indent) = (self.text(quote!(#(#imports)*)), format::indent(self.depth()));
+        let mut separator = "";
+        for item in std::iter::once(imports).chain(self.items).filter(|item| !item.is_empty()) {
+            out.extend([std::mem::replace(&mut separator, "\n"), &item]);
         }
-        let ups = vec![quote!(super); self.path.len()];
-        let runtime = import(&quote!(use ::argo_runtime::), self.runtime_imports.iter().copied());
-        let shared = import(
-            &quote!(use #(#ups::)*),
-            self.shared_imports.difference(&self.exports).map(String::as_str),
-        );
-        let exports = import(&quote!(pub use #(#ups::)*), self.exports.iter().map(String::as_str));
-        let children = self.children.into_iter().map(|(name, mut child)| {
+        for (name, mut child) in self.children {
             let summary = child
                 .summary
                 .take()
                 .unwrap_or_else(|| format!("The types of what is selected in `{name}`."));
-            let (summary, visibility) =
-                (format!(" {summary}"), (!child.is_private).then(|| quote!(pub)));
-            let (name, contents) = (ident(&name), child.into_tokens());
-            quote!(#[doc = #summary] #visibility mod #name { #contents })
-        });
-        let items = self.items;
-        quote!(#runtime #shared #types #exports #items #(#children)*)
+            let visibility = if child.is_private { "" } else { "pub " };
+            out.push_str(std::mem::replace(&mut separator, "\n"));
+            out.push_str(&format!("{indent}/// {summary}\n"));
+            if child.allows_unused_variables {
+                out.extend([&indent, "#[allow(unused_variables)]\n"]);
+            }
+            out.push_str(&format!("{indent}{visibility}mod {} {{\n", ident(&name)));
+            child.write(out);
+            out.extend([&indent, "}\n"]);
+        }
     }
 }
 

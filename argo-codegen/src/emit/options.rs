@@ -2,6 +2,7 @@
 
 use std::cell::Cell;
 use std::collections::BTreeMap;
+use std::str::FromStr;
 
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
@@ -14,40 +15,108 @@ use crate::{Diagnostic, Error, Schema};
 
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Options {
-    pub scalars: BTreeMap<String, String>,
+    pub scalars: BTreeMap<String, RustType<String>>,
     pub derives: Vec<Extra>,
     pub attributes: Vec<Extra>,
     pub visibility: Option<String>,
+    pub runtime: Option<String>,
+    pub option_inputs: Option<OptionInputs>,
+    pub boxed_inputs: bool,
+    pub getters: bool,
 }
 
-/// Text to add to the types at or below `path`.
+/// What `None` sends, where nullable inputs are plain `Option`s. It parses from either name.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum OptionInputs {
+    /// The key is left out.
+    Absent,
+    /// The key is sent, with `null`.
+    Null,
+}
+
+impl FromStr for OptionInputs {
+    type Err = &'static str;
+
+    fn from_str(name: &str) -> Result<Self, Self::Err> {
+        match name.to_ascii_lowercase().as_str() {
+            "absent" => Ok(Self::Absent),
+            "null" => Ok(Self::Null),
+            _ => Err("expected `Absent` or `Null`, which is what `None` sends"),
+        }
+    }
+}
+
+/// The user's type for a scalar.
+#[derive(Debug, Clone)]
+pub(crate) struct RustType<T> {
+    pub ty: T,
+    pub through_serde: bool,
+}
+
+/// The half of an operation that a type belongs to. An enum can belong to both.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Side {
+    Response,
+    Variables,
+}
+
+/// Text to add to the types at or below `path`, on one side or on both.
 #[derive(Debug, Clone)]
 pub(crate) struct Extra {
     pub path: String,
+    pub side: Option<Side>,
     pub text: String,
 }
 
 pub(super) struct Parsed {
-    pub scalars: BTreeMap<String, TokenStream>,
+    pub scalars: BTreeMap<String, RustType<syn::Type>>,
     pub visibility: TokenStream,
+    pub runtime: syn::Path,
+    pub option_inputs: Option<OptionInputs>,
+    pub boxed_inputs: bool,
+    pub getters: bool,
     derives: Vec<Rule<syn::Path>>,
     attributes: Vec<Rule<syn::Attribute>>,
 }
 
 struct Rule<T> {
     path: Vec<String>,
+    side: Option<Side>,
     items: Vec<T>,
     has_matched: Cell<bool>,
+}
+
+/// What stands above one type.
+pub(super) struct Attributes {
+    /// Each trait's name, which for one of the standard library has no path, and its tokens.
+    derives: Vec<(String, TokenStream)>,
+    others: TokenStream,
+}
+
+impl Attributes {
+    /// Removes `Default` from the derives, and says if it was there.
+    pub fn take_default(&mut self) -> bool {
+        self.derives.extract_if(.., |(name, _)| name == "Default").count() > 0
+    }
+}
+
+impl ToTokens for Attributes {
+    fn to_tokens(&self, tokens: &mut TokenStream) {
+        let (derives, others) = (self.derives.iter().map(|(_, path)| path), &self.others);
+        tokens.extend(quote!(#[derive(#(#derives),*)] #others));
+    }
 }
 
 impl Options {
     pub(super) fn parse(&self, schema: &Schema) -> Result<Parsed, Error> {
         let mut report = Report::new();
         let mut scalars = BTreeMap::new();
-        for (name, rust_type) in &self.scalars {
+        for (name, RustType { ty, through_serde }) in &self.scalars {
             report.absorb(schema.leaf(name, "a Rust type"));
-            let parsed = report.absorb(parse(syn::Type::parse, rust_type, "a Rust type"));
-            scalars.extend(parsed.map(|ty| (name.clone(), ty.into_token_stream())));
+            let parsed = report.absorb(parse(syn::Type::parse, ty, "a Rust type"));
+            scalars.extend(
+                parsed.map(|ty| (name.clone(), RustType { ty, through_serde: *through_serde })),
+            );
         }
 
         let traits = |text: &str| {
@@ -76,7 +145,15 @@ impl Options {
             self.visibility.as_deref().unwrap_or("pub"),
             "a visibility",
         ));
-        report.finish().map(|()| Parsed {
+        let runtime = self.runtime.as_deref().unwrap_or("::argo_runtime");
+        let runtime = parse(syn::Path::parse_mod_style, runtime, "the path of a crate or module");
+        report.absorb(runtime.as_ref().map_err(Clone::clone));
+        report.finish()?;
+        Ok(Parsed {
+            runtime: runtime?,
+            option_inputs: self.option_inputs,
+            boxed_inputs: self.boxed_inputs,
+            getters: self.getters,
             scalars,
             visibility: visibility.into_token_stream(),
             derives,
@@ -100,11 +177,17 @@ impl<T> Rule<T> {
             extra.path.split("::").map(|segment| segment.trim().trim_start_matches("r#"));
         let path: Vec<_> =
             segments.filter(|segment| !segment.is_empty()).map(String::from).collect();
-        Ok(Self { has_matched: Cell::new(path.is_empty()), path, items: parse(&extra.text)? })
+        Ok(Self {
+            has_matched: Cell::new(path.is_empty()),
+            path,
+            side: extra.side,
+            items: parse(&extra.text)?,
+        })
     }
 
-    fn items_for(&self, path: &[String]) -> &[T] {
-        let matches = path.starts_with(&self.path);
+    fn items_for(&self, path: &[String], sides: &[Side]) -> &[T] {
+        let matches =
+            path.starts_with(&self.path) && self.side.is_none_or(|side| sides.contains(&side));
         self.has_matched.set(self.has_matched.get() || matches);
         if matches { &self.items } else { &[] }
     }
@@ -116,26 +199,30 @@ impl<T> Rule<T> {
 
 impl Parsed {
     /// The derives and attributes of the type `name` in `module`.
-    pub fn attributes(&self, module: &[String], name: &str, more_derives: &[&str]) -> TokenStream {
+    pub fn attributes(
+        &self,
+        module: &[String],
+        name: &str,
+        sides: &[Side],
+        more_derives: &[&str],
+    ) -> Attributes {
         let path = [module, &[name.into()]].concat();
         let ours = ["Debug", "Clone", "PartialEq"].iter().chain(more_derives);
         let mut derives: Vec<_> =
-            ours.clone().map(|name| ident(name).into_token_stream()).collect();
-        let mut implemented: Vec<_> =
-            ours.chain(&["Serialize", "Deserialize"]).map(|&name| name.to_owned()).collect();
-        for derive in self.derives.iter().flat_map(|rule| rule.items_for(&path)) {
+            ours.map(|&name| (name.to_owned(), ident(name).into_token_stream())).collect();
+        for derive in self.derives.iter().flat_map(|rule| rule.items_for(&path, sides)) {
             let name =
                 derive.segments.last().map(|segment| segment.ident.to_string()).unwrap_or_default();
             let is_standard = derive.segments.len() == 1
                 || ["std", "core", "serde"].iter().any(|name| derive.segments[0].ident == name);
             let name = if is_standard { name } else { derive.to_token_stream().to_string() };
-            if !implemented.contains(&name) {
-                implemented.push(name);
-                derives.push(derive.to_token_stream());
+            let is_implemented = matches!(name.as_str(), "Serialize" | "Deserialize");
+            if !is_implemented && derives.iter().all(|(known, _)| *known != name) {
+                derives.push((name, derive.to_token_stream()));
             }
         }
-        let attributes = self.attributes.iter().flat_map(|rule| rule.items_for(&path));
-        quote!(#[derive(#(#derives),*)] #(#attributes)*)
+        let others = self.attributes.iter().flat_map(|rule| rule.items_for(&path, sides));
+        Attributes { derives, others: quote!(#(#others)*) }
     }
 
     pub fn check_all_matched(&self) -> Result<(), Error> {

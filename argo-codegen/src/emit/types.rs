@@ -5,7 +5,8 @@ use quote::quote;
 
 use super::leaves::{Direction, field_type};
 use super::module::{Module, Modules, ident};
-use super::{Context, docs};
+use super::options::{Attributes, Side};
+use super::{Context, defaults, docs};
 use crate::graphql::ast::{self, Operation};
 use crate::plan::names::Home;
 use crate::plan::shape::{Choice, Field, Kind, OTHER, Role, Shape, ShapeId};
@@ -62,12 +63,12 @@ pub(super) fn shape(context: &Context<'_>, modules: &mut Modules, shape: &Shape<
             ])
         }
     };
-    let attributes = context.options.attributes(&shape.home.module, &shape.home.name, &[]);
-    let item = match &shape.kind {
-        Kind::Struct(fields) => structure(context, module, shape, fields),
-        Kind::Enum(choice) => enumeration(context, module, shape, choice),
-    };
-    module.add(quote!(#doc #attributes #item));
+    let Home { module: path, name, .. } = &shape.home;
+    let attributes = context.options.attributes(path, name, &[Side::Response], &[]);
+    match &shape.kind {
+        Kind::Struct(fields) => structure(context, module, shape, fields, (doc, attributes)),
+        Kind::Enum(choice) => enumeration(context, module, shape, choice, (doc, attributes)),
+    }
 }
 
 fn structure(
@@ -75,15 +76,22 @@ fn structure(
     module: &mut Module,
     shape: &Shape<'_>,
     fields: &[Field<'_>],
-) -> TokenStream {
-    let (mut declarations, mut json) = (Vec::new(), Vec::new());
+    (doc, mut attributes): (TokenStream, Attributes),
+) {
+    let (mut declarations, mut json, mut defaults) = (Vec::new(), Vec::new(), Vec::new());
     for field in fields {
         let Field { key, definition, .. } = field;
-        let (inner, form) = match field.shape {
-            Some(shape) => (context.type_of(module, shape), None),
+        let scalar = definition.ty.name().as_str();
+        let (inner, form, default) = match field.shape {
+            Some(shape) => (context.type_of(module, shape), None, None),
             None => {
-                let leaf = context.leaves.get(definition.ty.name(), Direction::Output);
-                (leaf.rust_type(module), leaf.json_form())
+                let leaf = context.leaves.get(scalar, Direction::Output);
+                let default = match shape.objects.exact().filter(|_| field.is_typename()) {
+                    Some(object) => Some(context.typename(module, &object.name)),
+                    None => defaults::long_array(&leaf, &definition.ty),
+                };
+                let form = leaf.json_form(module, context.leaves.is_lenient(scalar));
+                (leaf.rust_type(module), form, default)
             }
         };
         let (ty, how) = field_type(module, &definition.ty, field.is_conditional, &inner, form);
@@ -96,13 +104,15 @@ fn structure(
         let (name, deprecated) =
             (ident(&field.name), docs::deprecated(definition.deprecation.as_ref()));
         declarations.push(quote!(#doc #deprecated pub #name: #ty));
-        json.push(quote!(#name: #key as #how));
+        let codec = field.shape.is_none().then(|| context.leaves.codec_to_blame(scalar)).flatten();
+        let blame = codec.map(|codec| codec.to_string()).map(|codec| quote!(=> [#scalar, #codec]));
+        json.push(quote!(#name: #key as #how #blame));
+        defaults.push((name, default.filter(|_| !field.is_conditional)));
     }
+    let default = defaults::structure(module, &shape.home.name, &mut attributes, defaults);
     let name = ident(&shape.home.name);
-    quote! {
-        pub struct #name { #(#declarations,)* }
-        ::argo_runtime::__private::json::record!(#name { #(#json),* });
-    }
+    module.add(quote!(#doc #attributes pub struct #name { #(#declarations,)* } #default));
+    module.add_call(quote!(json::record), quote!(#name), Some(&json));
 }
 
 fn enumeration(
@@ -110,7 +120,8 @@ fn enumeration(
     module: &mut Module,
     shape: &Shape<'_>,
     choice: &Choice<'_>,
-) -> TokenStream {
+    (doc, mut attributes): (TokenStream, Attributes),
+) {
     let (name, tag, other) = (ident(&shape.home.name), choice.tag, ident(OTHER));
     let (mut declarations, mut json) = (Vec::new(), Vec::new());
     for variant in &choice.variants {
@@ -121,20 +132,61 @@ fn enumeration(
         let has_tag = context.shapes.all[variant.shape].field(tag).map(|_| quote!((has_tag)));
         json.push(quote!(#variant_name: #type_name #has_tag));
     }
+    json.push(quote!(_ => #other));
+    let default =
+        defaults::implement(module, &shape.home.name, &mut attributes, |module, default| {
+            let first = &choice.variants[0];
+            let variant = ident(&first.name);
+            let Some(field) = context.shapes.all[first.shape].field(tag) else {
+                return quote!(Self::#variant(#default));
+            };
+            let (payload, name) =
+                (context.type_of(module, first.shape), context.typename(module, &first.ty.name));
+            let (name, field) =
+                (if field.is_conditional { quote!(Some(#name)) } else { name }, ident(&field.name));
+            quote!(Self::#variant(#payload { #field: #name, ..#default }))
+        });
     let payload = context.type_of(module, choice.other);
-    quote! {
+    module.add(quote! {
+        #doc
+        #attributes
         pub enum #name {
             #(#declarations,)*
             #[doc = " Any other type, including one that the schema did not have yet."]
             #other(#payload),
         }
-        ::argo_runtime::__private::json::tagged!(#name by #tag { #(#json,)* _ => #other });
-    }
+        #default
+    });
+    module.add_call(quote!(json::tagged), quote!(#name by #tag), Some(&json));
 }
 
 impl Context<'_> {
     pub(super) fn type_of(&self, module: &mut Module, shape: ShapeId) -> TokenStream {
         let home = &self.shapes.all[shape].home;
         module.item(&home.module, &home.name)
+    }
+
+    /// The value of a `__typename` field.
+    pub(super) fn typename(&self, module: &mut Module, name: &str) -> TokenStream {
+        if !self.leaves.is_mapped("String") {
+            return quote!(#name.into());
+        }
+        let convert = module.hidden(quote!(from_type_name));
+        match self.leaves.get("String", Direction::Output).adapted(module) {
+            Some(adapted) => quote!(#adapted::into_inner(#convert(#name))),
+            None => quote!(#convert(#name)),
+        }
+    }
+
+    /// The `Str` of the `__typename` field at `place`.
+    pub(super) fn text_of_typename(&self, module: &mut Module, place: &TokenStream) -> TokenStream {
+        if !self.leaves.is_mapped("String") {
+            return place.clone();
+        }
+        let convert = module.hidden(quote!(to_type_name));
+        match self.leaves.get("String", Direction::Output).adapted(module) {
+            Some(adapted) => quote!(#convert(&#adapted::new(&#place))),
+            None => quote!(#convert(&#place)),
+        }
     }
 }

@@ -1,5 +1,6 @@
 //! Operations and fragments, with the place of everything in them.
 
+use std::collections::HashSet;
 use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
@@ -7,6 +8,7 @@ use std::sync::Arc;
 use argo_runtime::OperationKind;
 
 use super::lexer::Tokens;
+use crate::Diagnostic;
 use crate::source::Span;
 
 #[derive(Default)]
@@ -43,6 +45,8 @@ pub(crate) struct Fragment {
     pub name: Span,
     pub condition: Span,
     pub body: Body,
+    /// Why it did not parse, which matters only if it is sent. The rest is then empty.
+    pub flaw: Option<Diagnostic>,
 }
 
 /// What operations and fragments have in common.
@@ -54,13 +58,15 @@ pub(crate) struct Body {
     pub tokens: Arc<Tokens>,
     /// The whole definition, after its description.
     pub range: Range<usize>,
+    /// The tokens of `range` that are left out of the document.
+    pub unsent: HashSet<usize>,
 }
 
 pub(crate) struct Variable {
     #[cfg_attr(not(feature = "emit"), allow(dead_code))]
     pub description: Option<String>,
-    /// The index of the description's token.
-    pub description_token: Option<usize>,
+    /// The whole definition, after its description.
+    pub tokens: Range<usize>,
     pub name: Span,
     pub ty: TypeRef,
     pub default: Option<Literal>,
@@ -159,6 +165,11 @@ impl TypeRef {
 
     pub fn is_non_null(&self) -> bool {
         matches!(self, Self::NonNull(_))
+    }
+
+    #[cfg(feature = "emit")]
+    pub fn is_list(&self) -> bool {
+        matches!(self.nullable(), Self::List(_))
     }
 
     /// The type without its outer `!`.

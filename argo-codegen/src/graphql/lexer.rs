@@ -36,6 +36,10 @@ pub(crate) struct Tokens {
 
 impl Tokens {
     pub fn new(source: &Source) -> Result<Self, Diagnostic> {
+        Self::split(source).map_err(|fault| source.blame_encoding(fault))
+    }
+
+    fn split(source: &Source) -> Result<Self, Diagnostic> {
         let bytes = source.text().as_bytes();
         let mut tokens = Self { source: source.clone(), list: Vec::new() };
         let mut open = Vec::new();

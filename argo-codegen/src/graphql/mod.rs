@@ -2,6 +2,7 @@
 
 pub(crate) mod ast;
 mod bridge;
+mod client_directives;
 mod lexer;
 pub(crate) mod library;
 mod literal;

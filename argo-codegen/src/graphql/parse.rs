@@ -1,6 +1,6 @@
 //! Parses a source of operations and fragments.
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -12,14 +12,18 @@ use super::ast::{
 };
 use super::bridge::Bridge;
 use super::lexer::{Kind, Tokens};
-use super::{literal, schema, string};
+use super::{client_directives, literal, schema, string};
 use crate::diagnostic::Report;
 use crate::{Diagnostic, Source};
 
 const KEYWORDS: [&str; 4] = ["query", "mutation", "subscription", "fragment"];
 
 /// Parses one definition at a time, so that a fault in one does not hide those of the next.
-pub(super) fn document(source: &Source, report: &mut Report) -> Document {
+pub(super) fn document(
+    source: &Source,
+    client_directives: &BTreeSet<String>,
+    report: &mut Report,
+) -> Document {
     let mut document = Document::default();
     let Some(tokens) = report.absorb(Tokens::new(source)).map(Arc::new) else {
         return document;
@@ -32,15 +36,47 @@ pub(super) fn document(source: &Source, report: &mut Report) -> Document {
             last = tokens.list[last].next;
         }
         let end = tokens.list.get(last).map_or(last, |token| token.next);
-        report.absorb(definition(&tokens, start..end, &mut document));
+        let unsent = client_directives::tokens_of(client_directives, &tokens, start..end);
+        if let Err(flaw) = definition(&tokens, start..end, &unsent, &mut document) {
+            match flawed_fragment(&tokens, start..last, &flaw) {
+                Some(fragment) => document.fragments.push(fragment),
+                None => report.add(flaw),
+            }
+        }
         start = end;
     }
     document
 }
 
+/// Stands for a fragment that did not parse. `head` is the tokens before its selections.
+fn flawed_fragment(
+    tokens: &Arc<Tokens>,
+    head: Range<usize>,
+    flaw: &Diagnostic,
+) -> Option<Fragment> {
+    let start = head.start + usize::from(tokens.kind(head.start) == Some(Kind::String));
+    // With its braces missing, it has swallowed the next definition.
+    let is_alone = (start + 1..head.end).all(|index| !KEYWORDS.contains(&tokens.text(index)));
+    let name = tokens.name(start + 1).ok().filter(|name| name.as_str() != "on")?;
+    (tokens.text(start) == "fragment" && is_alone).then(|| Fragment {
+        condition: name.clone(),
+        name,
+        body: Body {
+            description: None,
+            directives: Vec::new(),
+            selections: Vec::new(),
+            tokens: tokens.clone(),
+            range: start..start,
+            unsent: HashSet::new(),
+        },
+        flaw: Some(flaw.clone()),
+    })
+}
+
 fn definition(
     tokens: &Arc<Tokens>,
     mut range: Range<usize>,
+    client_tokens: &HashSet<usize>,
     document: &mut Document,
 ) -> Result<(), Diagnostic> {
     let description = description_at(tokens, range.start)?;
@@ -51,14 +87,18 @@ fn definition(
     }
     let hidden = hidden_variable_parts(tokens, range.start);
     let is_description = |index| hidden.contains(&index) && tokens.text(index + 1) == "$";
-    for index in range
-        .clone()
-        .filter(|&index| tokens.kind(index) == Some(Kind::String) && !is_description(index))
-    {
+    for index in range.clone().filter(|&index| {
+        tokens.kind(index) == Some(Kind::String)
+            && !is_description(index)
+            && !client_tokens.contains(&index)
+    }) {
         tokens.source.check_intact(tokens.span(index).range())?;
     }
 
-    let bridge = Bridge::new(tokens, range.clone(), |index| hidden.contains(&index));
+    let mut unsent = client_tokens.clone();
+    unsent.extend(hidden.iter().filter(|&&index| is_description(index)));
+    let is_hidden = |index| hidden.contains(&index) || client_tokens.contains(&index);
+    let bridge = Bridge::new(tokens, range.clone(), is_hidden);
     let parsed =
         parsed::parse_query::<&str>(&bridge.text).map_err(|error| bridge.syntax_error(&error))?;
     let body = |directives, selections| {
@@ -68,6 +108,7 @@ fn definition(
             selections: selection_set(&bridge, selections)?,
             tokens: tokens.clone(),
             range: range.clone(),
+            unsent: unsent.clone(),
         })
     };
     for definition in &parsed.definitions {
@@ -86,6 +127,7 @@ fn definition(
                     name: bridge.span(fragment.name),
                     condition: bridge.span(condition),
                     body,
+                    flaw: None,
                 });
                 continue;
             }
@@ -116,7 +158,7 @@ fn definition(
         };
         let variables: Vec<_> = variables
             .iter()
-            .map(|parsed| variable(&bridge, parsed, &hidden))
+            .map(|parsed| variable(&bridge, parsed, &hidden, client_tokens))
             .collect::<Result<_, _>>()?;
         document.operations.push(Operation {
             kind,
@@ -185,6 +227,7 @@ fn variable<'a>(
     bridge: &Bridge<'a>,
     parsed: &parsed::VariableDefinition<'a, &'a str>,
     hidden: &HashSet<usize>,
+    client_tokens: &HashSet<usize>,
 ) -> Result<Variable, Diagnostic> {
     let tokens = bridge.tokens;
     let name = bridge.index(parsed.name);
@@ -196,16 +239,20 @@ fn variable<'a>(
         index += 1;
         default = Some(literal::value(tokens, &mut index)?);
     }
+    let mut directives = literal::directives(tokens, &mut index)?;
+    directives.retain(|directive| {
+        !client_tokens.contains(&tokens.at_offset(directive.name.range().start))
+    });
     Ok(Variable {
         description: description_token
             .map(|index| description_at(tokens, index))
             .transpose()?
             .flatten(),
-        description_token,
+        tokens: name - 1..index,
         name: bridge.span(parsed.name),
         ty: bridge.type_ref(&parsed.var_type),
         default,
-        directives: literal::directives(tokens, &mut index)?,
+        directives,
     })
 }
 

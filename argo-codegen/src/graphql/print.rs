@@ -9,18 +9,21 @@ use super::string;
 
 // Users register the hash of this text with their servers, so its form must not change.
 pub(crate) fn document(library: &Library, operation: &Operation) -> String {
-    let used = library.used_by(&operation.body.selections);
-    let mut printer = Printer {
-        library,
-        names: distinct_names(library, &used),
-        text: String::new(),
-        last: Kind::Punctuator,
-    };
-    let descriptions =
-        operation.variables.iter().filter_map(|variable| variable.description_token).collect();
-    printer.definition(&operation.body, None, &descriptions);
+    with_fragments(library, &operation.body, None)
+}
+
+/// A fragment and those that it uses, in the same form.
+pub(crate) fn fragment(library: &Library, id: FragmentId) -> String {
+    with_fragments(library, &library.fragments[id].body, Some(id))
+}
+
+fn with_fragments(library: &Library, body: &Body, fragment: Option<FragmentId>) -> String {
+    let used = library.used_by(&body.selections);
+    let names = distinct_names(library, &[fragment.as_slice(), &used].concat());
+    let mut printer = Printer { library, names, text: String::new(), last: Kind::Punctuator };
+    printer.definition(body, fragment);
     for id in used {
-        printer.definition(&library.fragments[id].body, Some(id), &HashSet::new());
+        printer.definition(&library.fragments[id].body, Some(id));
     }
     printer.text
 }
@@ -51,7 +54,7 @@ struct Printer<'a> {
 }
 
 impl Printer<'_> {
-    fn definition(&mut self, body: &Body, fragment: Option<FragmentId>, skipped: &HashSet<usize>) {
+    fn definition(&mut self, body: &Body, fragment: Option<FragmentId>) {
         let tokens = &body.tokens;
         let mut fragment_at = HashMap::new();
         fragment_at.extend(fragment.map(|id| (tokens.list[body.range.start + 1].start, id)));
@@ -60,7 +63,7 @@ impl Printer<'_> {
                 .extend(self.library.find(&spread.name).map(|id| (spread.name.range().start, id)));
         });
 
-        for index in body.range.clone().filter(|index| !skipped.contains(index)) {
+        for index in body.range.clone().filter(|index| !body.unsent.contains(index)) {
             let token = tokens.list[index];
             let is_word =
                 |kind| matches!(kind, Kind::Name | Kind::Int | Kind::Float | Kind::String);

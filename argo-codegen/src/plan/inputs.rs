@@ -1,23 +1,27 @@
 //! The input types that variables reach.
 
-use std::collections::{BTreeMap, HashSet};
+use std::cell::RefCell;
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 use super::Valid;
 use crate::diagnostic::Report;
 use crate::graphql::ast::TypeRef;
-use crate::graphql::schema::{Type, TypeDef, TypeKind};
+use crate::graphql::schema::{Member, Type, TypeDef, TypeKind};
 use crate::{Diagnostic, Error};
 
 pub(crate) struct Inputs<'a> {
     pub objects: BTreeMap<&'a str, (&'a Type, &'a TypeDef)>,
     /// The scalars and enums.
     pub leaves: BTreeMap<&'a str, &'a Type>,
+    /// The results of [`Self::held_by`] so far.
+    held: RefCell<HashMap<&'a str, HashSet<&'a str>>>,
 }
 
 impl<'a> Inputs<'a> {
     /// Validation has seen only the parts that literals fill, so the rest is checked here.
     pub fn reached(valid: Valid<'a>) -> Result<Self, Error> {
-        let mut inputs = Self { objects: BTreeMap::new(), leaves: BTreeMap::new() };
+        let mut inputs =
+            Self { objects: BTreeMap::new(), leaves: BTreeMap::new(), held: RefCell::default() };
         let mut report = Report::new();
         let mut pending: Vec<_> = valid
             .library
@@ -53,8 +57,60 @@ impl<'a> Inputs<'a> {
         report.finish().map(|()| inputs)
     }
 
+    /// Whether a field of `owner` with the type `ty` can hold an `owner` with no list in between.
+    pub fn is_recursive(&self, owner: &str, ty: &'a TypeRef) -> bool {
+        let TypeRef::Named(name) = ty.nullable() else { return false };
+        self.held.borrow_mut().entry(name).or_insert_with(|| self.held_by(name)).contains(owner)
+    }
+
+    /// Whether the value of such a field lies in the struct itself, unless `boxed_inputs` is set.
+    pub fn is_inline(&self, owner: &str, ty: &'a TypeRef) -> bool {
+        !ty.is_list() && !self.is_recursive(owner, ty)
+    }
+
+    /// Whether `boxed_inputs` boxes a field of `owner`. A list is small already, so it is boxed
+    /// only where lists alone could make a chain.
+    pub fn needs_erasing(&self, owner: &str, ty: &TypeRef) -> bool {
+        let is_list_of_other = |owner: &str, ty: &TypeRef| {
+            ty.is_list()
+                && ty.name().as_str() != owner
+                && self.objects.contains_key(ty.name().as_str())
+        };
+        self.objects.get(ty.name().as_str()).is_some_and(|(held, definition)| {
+            let continues =
+                definition.members.iter().any(|it| is_list_of_other(&held.name, &it.ty));
+            !ty.is_list() || (is_list_of_other(owner, ty) && continues)
+        })
+    }
+
+    /// For each `@oneOf` input, the first field whose default value does not need its own.
+    pub fn default_choices(&self) -> HashMap<&'a str, &'a str> {
+        let (mut finite, mut choices) = (HashSet::new(), HashMap::new());
+        loop {
+            let before = finite.len();
+            for (&name, (_, definition)) in &self.objects {
+                let is_finite = |member: &&Member| {
+                    let held = member.ty.name().as_str();
+                    member.ty.is_list() || !self.objects.contains_key(held) || finite.contains(held)
+                };
+                let mut members = definition.members.iter();
+                if !definition.is_one_of() {
+                    if members.filter(|member| member.is_required()).all(|it| is_finite(&it)) {
+                        finite.insert(name);
+                    }
+                } else if let Some(member) = members.find(is_finite) {
+                    choices.entry(name).or_insert(member.name.as_str());
+                    finite.insert(name);
+                }
+            }
+            if finite.len() == before {
+                return choices;
+            }
+        }
+    }
+
     /// The input types that a value of `name` can hold with no list in between.
-    pub fn held_by(&self, name: &'a str) -> HashSet<&'a str> {
+    fn held_by(&self, name: &'a str) -> HashSet<&'a str> {
         let (mut held, mut pending) = (HashSet::new(), vec![name]);
         while let Some(name) = pending.pop() {
             let members =

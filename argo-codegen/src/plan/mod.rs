@@ -2,12 +2,17 @@
 
 mod conditions;
 #[cfg(feature = "emit")]
+pub(crate) mod input_limits;
+#[cfg(feature = "emit")]
 pub(crate) mod inputs;
-#[cfg(feature = "emit")]
+#[cfg_attr(not(feature = "emit"), allow(dead_code))]
 pub(crate) mod names;
-#[cfg(feature = "emit")]
+#[cfg_attr(not(feature = "emit"), allow(dead_code))]
 mod occurrences;
 #[cfg(feature = "emit")]
+pub(crate) mod operation_names;
+pub(crate) mod promises;
+#[cfg_attr(not(feature = "emit"), allow(dead_code))]
 pub(crate) mod shape;
 pub(crate) mod wire;
 

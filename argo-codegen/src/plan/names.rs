@@ -69,6 +69,14 @@ pub(crate) struct Home {
     pub children: Vec<String>,
 }
 
+impl Home {
+    /// The type's path below its operation or `fragments`, as a part of a function's name.
+    pub fn words(&self) -> String {
+        let below = self.module.iter().skip(1).cloned().chain([snake(&self.name)]);
+        below.map(|word| word.trim_matches('_').to_owned()).collect::<Vec<_>>().join("_")
+    }
+}
+
 /// The names of the types and modules that stand side by side in one module.
 pub(crate) struct Siblings<'a> {
     types: BTreeMap<&'a str, String>,

@@ -1,6 +1,6 @@
 //! Which fields a selection gives an object, and which of them it is sure to give.
 
-use std::collections::{BTreeSet, HashMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 use super::Valid;
 use super::conditions::{Switch, switches};
@@ -90,25 +90,85 @@ impl<'a> Group<'a> {
     }
 }
 
-/// The fields of an object `depth` levels deep, in the order of their first occurrences.
+/// The types of object to which a field or a spread can apply.
+#[derive(Clone)]
+pub(crate) struct Scope<'a>(
+    /// The type conditions around each occurrence; `None` if one has none.
+    Option<Vec<Vec<&'a str>>>,
+);
+
+impl<'a> Scope<'a> {
+    pub(super) fn of<'c>(contexts: impl Iterator<Item = &'c Context<'a>>) -> Self
+    where
+        'a: 'c,
+    {
+        Self(
+            contexts
+                .map(|it| (!it.narrowed_by.is_empty()).then(|| it.narrowed_by.clone()))
+                .collect(),
+        )
+    }
+
+    pub fn is_narrowed(&self) -> bool {
+        self.0.is_some()
+    }
+
+    pub fn includes(&self, object: &Type) -> bool {
+        let holds = |conditions: &Vec<&str>| conditions.iter().all(|name| object.is_always(name));
+        self.0.as_ref().is_none_or(|occurrences| occurrences.iter().any(holds))
+    }
+}
+
+/// A named fragment that an object's selections spread, directly or through others.
+pub(crate) struct Spread<'a> {
+    pub fragment: FragmentId,
+    pub is_certain: bool,
+    pub scope: Scope<'a>,
+}
+
+pub(super) struct Contents<'a> {
+    /// In the order of their first occurrences.
+    pub groups: Vec<Group<'a>>,
+    pub spreads: Vec<Spread<'a>>,
+}
+
+/// What `sets` give an object `depth` levels deep.
 pub(super) fn collect<'a>(
     valid: Valid<'a>,
     sets: &[Set<'a>],
     known: Known<'a>,
     depth: usize,
-) -> Vec<Group<'a>> {
-    let mut collector =
-        Collector { valid, known, depth, groups: Vec::new(), positions: HashMap::new() };
+) -> Contents<'a> {
+    let mut collector = Collector {
+        valid,
+        known,
+        depth,
+        groups: Vec::new(),
+        positions: HashMap::new(),
+        spreads: BTreeMap::new(),
+    };
     for set in sets {
         let context = Context { guard: set.guard.clone(), owner: set.owner, ..Context::default() };
         collector.visit(set.selections, set.ty, set.ty, &context);
     }
-    for group in &mut collector.groups {
-        group.is_certain = sets
-            .iter()
-            .all(|set| group.occurrences.iter().any(|it| it.context.guard.is_subset(&set.guard)));
+    let Collector { mut groups, spreads, .. } = collector;
+    for group in &mut groups {
+        group.is_certain = is_certain(sets, group.occurrences.iter().map(|it| &it.context));
     }
-    collector.groups
+    let spread = |(fragment, contexts): (FragmentId, Vec<Context<'a>>)| Spread {
+        fragment,
+        is_certain: is_certain(sets, contexts.iter()),
+        scope: Scope::of(contexts.iter()),
+    };
+    Contents { groups, spreads: spreads.into_iter().map(spread).collect() }
+}
+
+/// Whether one of the occurrences applies, whichever of `sets` does.
+fn is_certain<'a: 'c, 'c>(
+    sets: &[Set<'a>],
+    contexts: impl Iterator<Item = &'c Context<'a>> + Clone,
+) -> bool {
+    sets.iter().all(|set| contexts.clone().any(|context| context.guard.is_subset(&set.guard)))
 }
 
 struct Collector<'a> {
@@ -117,6 +177,7 @@ struct Collector<'a> {
     depth: usize,
     groups: Vec<Group<'a>>,
     positions: HashMap<&'a str, usize>,
+    spreads: BTreeMap<FragmentId, Vec<Context<'a>>>,
 }
 
 impl<'a> Collector<'a> {
@@ -157,6 +218,9 @@ impl<'a> Collector<'a> {
             };
             let condition = condition.map_or(parent, |name| self.valid.ty(name));
             if self.narrow(set, condition, &mut context) {
+                if let (Selection::Spread(_), Some(id)) = (selection, context.owner) {
+                    self.spreads.entry(id).or_default().push(context.clone());
+                }
                 self.visit(inner, set, condition, &context);
             }
         }

@@ -5,10 +5,12 @@ use std::collections::{BTreeSet, HashMap};
 use super::Valid;
 use super::conditions::switches;
 use super::names::{self, Home, Siblings};
-use super::occurrences::{Fact, Group, Known, Set, collect};
+use super::occurrences::{Contents, Fact, Group, Known, Set, collect};
+pub(crate) use super::occurrences::{Scope, Spread};
 use crate::graphql::ast::{Operation, Selection};
 use crate::graphql::library::FragmentId;
-use crate::graphql::schema::{Member, Type};
+use crate::graphql::print;
+use crate::graphql::schema::{Member, Type, TypeKind};
 
 /// The index of a shape in [`Shapes::all`].
 pub(crate) type ShapeId = usize;
@@ -22,6 +24,31 @@ pub(crate) struct Shape<'a> {
     pub ty: &'a Type,
     pub role: Role,
     pub kind: Kind<'a>,
+    pub objects: Objects<'a>,
+    pub spreads: Vec<Spread<'a>>,
+}
+
+/// The types that a value of a shape can have.
+pub(crate) enum Objects<'a> {
+    Exactly(&'a Type),
+    /// One of these, or one that is new to the schema.
+    AnyOf(BTreeSet<&'a String>),
+}
+
+impl<'a> Objects<'a> {
+    fn of(sets: &[Set<'a>]) -> Self {
+        let all_agree = sets.iter().all(|set| set.ty.name == sets[0].ty.name);
+        let is_exact =
+            |set: &&Set<'a>| set.ty.kind == TypeKind::Object && (all_agree || set.guard.is_empty());
+        match sets.iter().find(is_exact) {
+            Some(set) => Self::Exactly(set.ty),
+            None => Self::AnyOf(sets.iter().flat_map(|set| &set.ty.possible).collect()),
+        }
+    }
+
+    pub fn exact(&self) -> Option<&'a Type> {
+        if let Self::Exactly(ty) = self { Some(ty) } else { None }
+    }
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -42,8 +69,15 @@ pub(crate) struct Field<'a> {
     pub name: String,
     pub definition: &'a Member,
     pub is_conditional: bool,
+    pub scope: Scope<'a>,
     /// `None` for a scalar or an enum.
     pub shape: Option<ShapeId>,
+}
+
+impl Field<'_> {
+    pub fn is_typename(&self) -> bool {
+        self.definition.name.as_str() == "__typename"
+    }
 }
 
 pub(crate) struct Choice<'a> {
@@ -59,7 +93,20 @@ pub(crate) struct Variant<'a> {
     pub shape: ShapeId,
 }
 
+impl<'a> Choice<'a> {
+    /// The name, the object type and the shape of each variant, with the catch-all last.
+    pub fn cases(&self) -> impl Iterator<Item = (&str, Option<&'a Type>, ShapeId)> {
+        let named = self.variants.iter().map(|it| (it.name.as_str(), Some(it.ty), it.shape));
+        named.chain([(OTHER, None, self.other)])
+    }
+}
+
 impl<'a> Shape<'a> {
+    /// Whether it is a fragment's, or that of a selection in one.
+    pub fn is_shared(&self) -> bool {
+        self.home.module.first().is_some_and(|first| first == "fragments")
+    }
+
     /// The fields of a struct; none for an enum.
     pub fn fields(&self) -> &[Field<'a>] {
         if let Kind::Struct(fields) = &self.kind { fields } else { &[] }
@@ -76,7 +123,9 @@ pub(crate) struct Shapes<'a> {
     pub all: Vec<Shape<'a>>,
     valid: Valid<'a>,
     fragment_homes: HashMap<FragmentId, Home>,
-    fragments: HashMap<FragmentId, ShapeId>,
+    pub fragments: HashMap<FragmentId, ShapeId>,
+    /// For a fragment that repeats another file's word for word, the first of them.
+    pub originals: HashMap<FragmentId, FragmentId>,
     /// The fragment whose own shape is being made.
     current: Option<FragmentId>,
     /// The selections written in fragments, which every operation shares.
@@ -96,14 +145,20 @@ struct Place<'p> {
 impl<'a> Shapes<'a> {
     pub fn new(valid: Valid<'a>) -> Self {
         let library = valid.library;
-        let used: BTreeSet<_> =
-            library.operations.iter().flat_map(|it| library.used_by(&it.body.selections)).collect();
         // Of fragments with one name, a shared one keeps it, and the others add their file's.
-        let mut ranked: Vec<_> = used.into_iter().collect();
-        ranked.sort_by_key(|&id| !library.is_shared(&library.fragments[id]));
-        let mut labels = HashMap::new();
+        let mut ranked = library.sent();
+        ranked.sort_by_key(|&id| (!library.is_shared(&library.fragments[id]), id));
+        let (mut labels, mut originals) = (HashMap::new(), HashMap::new());
+        let mut namesakes = HashMap::<_, Vec<FragmentId>>::new();
         for id in ranked {
             let name = &library.fragments[id].name;
+            let earlier = namesakes.entry(name).or_default();
+            let is_same =
+                |&&other: &&_| print::fragment(library, other) == print::fragment(library, id);
+            match earlier.iter().find(is_same) {
+                Some(&original) => drop(originals.insert(id, original)),
+                None => earlier.push(id),
+            }
             let mut label = name.to_string();
             if labels.contains_key(&label) {
                 label = format!("{label}_in_{}", name.source().stem().unwrap_or("source"));
@@ -123,6 +178,7 @@ impl<'a> Shapes<'a> {
             valid,
             fragment_homes,
             fragments: HashMap::new(),
+            originals,
             current: None,
             shared: HashMap::new(),
             by_home: HashMap::new(),
@@ -197,7 +253,7 @@ impl<'a> Shapes<'a> {
     }
 
     fn make(&mut self, sets: &[Set<'a>], home: Home, role: Role, depth: usize) -> ShapeId {
-        let groups = collect(self.valid, sets, Known::Nothing, depth);
+        let Contents { groups, spreads } = collect(self.valid, sets, Known::Nothing, depth);
         let kind = match self.choice(sets, &groups, &home.children, role, depth) {
             Some(choice) => Kind::Enum(choice),
             None => {
@@ -208,7 +264,7 @@ impl<'a> Shapes<'a> {
                 ))
             }
         };
-        self.add(Shape { home, ty: sets[0].ty, role, kind })
+        self.add(Shape { home, ty: sets[0].ty, role, kind, objects: Objects::of(sets), spreads })
     }
 
     fn add(&mut self, shape: Shape<'a>) -> ShapeId {
@@ -225,6 +281,7 @@ impl<'a> Shapes<'a> {
                 name: names[group.key].clone(),
                 definition: group.occurrences[0].definition,
                 is_conditional: !group.is_certain,
+                scope: Scope::of(group.occurrences.iter().map(|it| &it.context)),
                 shape: (!sets.is_empty())
                     .then(|| self.selection(&sets, place.home_of(group), place.depth + 1)),
             }
@@ -251,17 +308,18 @@ impl<'a> Shapes<'a> {
         if !is_narrowed(all) || !all.iter().any(Group::is_typename) {
             return None;
         }
-        let possible: BTreeSet<_> = sets.iter().flat_map(|set| &set.ty.possible).collect();
-        let case = |name: &String| {
+        let mut possible: BTreeSet<_> = sets.iter().flat_map(|set| &set.ty.possible).collect();
+        let case = |name: &&String| {
             (valid.ty(name), collect(valid, sets, Known::Exactly(valid.ty(name)), depth))
         };
         let cases: Vec<_> =
-            possible.into_iter().map(case).filter(|(_, groups)| is_narrowed(groups)).collect();
+            possible.iter().map(case).filter(|(_, case)| is_narrowed(&case.groups)).collect();
+        possible.retain(|name| cases.iter().all(|(ty, _)| ty.name.as_str() != *name));
 
         let every_case_has = |key| {
-            cases
-                .iter()
-                .all(|(_, groups)| groups.iter().any(|group| group.key == key && group.is_certain))
+            cases.iter().all(|(_, case)| {
+                case.groups.iter().any(|group| group.key == key && group.is_certain)
+            })
         };
         let tags = all.iter().filter(|group| group.is_typename() && every_case_has(group.key));
         let tag = tags.min_by_key(|group| !group.is_certain).filter(|_| !cases.is_empty())?;
@@ -279,33 +337,38 @@ impl<'a> Shapes<'a> {
             Siblings::new(labels.iter().map(String::as_str).chain(composite_keys(all)), &reserved);
         let names =
             names::assign(cases.iter().map(|(ty, _)| ty.name.as_str()), names::type_name, &[OTHER]);
-        let payload = |shapes: &mut Self, groups: &[Group<'a>], home: Home, ty, role| {
-            let fields = shapes.fields(
-                groups,
-                &Place { siblings: &siblings, module, variant: Some(&home.children), depth },
-            );
-            shapes.add(Shape { home, ty, role, kind: Kind::Struct(fields) })
-        };
+        let payload =
+            |shapes: &mut Self, contents: Contents<'a>, home: Home, objects: Objects<'a>| {
+                let Contents { groups, spreads } = contents;
+                let (ty, role) = objects
+                    .exact()
+                    .map_or((sets[0].ty, Role::CatchAll), |ty| (ty, Role::Selection));
+                let fields = shapes.fields(
+                    &groups,
+                    &Place { siblings: &siblings, module, variant: Some(&home.children), depth },
+                );
+                shapes.add(Shape { home, ty, role, kind: Kind::Struct(fields), objects, spreads })
+            };
 
         let mut variants = Vec::new();
-        for (ty, mut groups) in cases {
-            groups.retain(|group| group.key != tag.key);
-            let shape = self.fragment_for(&groups, tag.key).unwrap_or_else(|| {
+        for (ty, mut case) in cases {
+            case.groups.retain(|group| group.key != tag.key);
+            let shape = self.fragment_for(&case.groups, tag.key).unwrap_or_else(|| {
                 payload(
                     self,
-                    &groups,
+                    case,
                     siblings.home(module, &condition_label(&ty.name)),
-                    ty,
-                    Role::Selection,
+                    Objects::Exactly(ty),
                 )
             });
             variants.push(Variant { ty, name: names[ty.name.as_str()].clone(), shape });
         }
 
-        let mut groups = collect(valid, sets, Known::Unnamed, depth);
-        if groups.iter().all(|group| group.key != tag.key) {
-            groups.extend(
+        let mut rest = collect(valid, sets, Known::Unnamed, depth);
+        if rest.groups.iter().all(|group| group.key != tag.key) {
+            rest.groups.extend(
                 collect(valid, sets, Known::Nothing, depth)
+                    .groups
                     .into_iter()
                     .filter(|group| group.key == tag.key),
             );
@@ -318,11 +381,13 @@ impl<'a> Shapes<'a> {
         Some(Choice {
             tag: tag.key,
             variants,
-            other: payload(self, &groups, home, sets[0].ty, Role::CatchAll),
+            other: payload(self, rest, home, Objects::AnyOf(possible)),
         })
     }
 
-    /// The struct of the one fragment that gives a variant all its fields, if it says as much.
+    /// The struct of a fragment that a variant can hold in place of one of its own, as for
+    /// `... on Ferry { ...FerryParts }`. All the variant's fields must come from that fragment, and
+    /// be conditional in the same cases.
     fn fragment_for(&self, groups: &[Group<'a>], tag: &str) -> Option<ShapeId> {
         let mut vias = groups.iter().flat_map(|group| &group.occurrences).map(|it| it.context.via);
         let via = vias.next()??;

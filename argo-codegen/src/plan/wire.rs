@@ -137,14 +137,16 @@ fn missing_codecs(valid: Valid<'_>, scalars: &BTreeMap<&str, &Span>) -> Diagnost
         [name] => format!("the scalar {name} has no Argo codec"),
         _ => format!("the scalars {} have no Argo codec", names.join(", ")),
     };
-    let lines: String = scalars
-        .keys()
-        .map(|name| format!("extend scalar {name} @ArgoCodec(codec: String)\n"))
-        .collect();
+    let line = |name: &&str| {
+        format!("extend scalar {name} @ArgoCodec(codec: {})\n", valid.ty(name).likely_codec())
+    };
+    let lines: String = scalars.keys().map(line).collect();
     let help = format!(
-        "add this to a schema file of your own, which the server must load too:\n\n{lines}\n\
-         `String` fits a scalar that is a string in JSON. The other codecs are Int, Float, Boolean,\n\
-         BYTES, FIXED, and DESC for any JSON value. Or set a default codec for all of them."
+        "add this to a schema file of your own, which a server that speaks Argo must load too:\n\n\
+         {lines}\n\
+         A codec must fit the scalar's JSON, and these are guesses from the names. DESC fits any JSON\n\
+         value; the others are String, Int, Float, Boolean, BYTES and FIXED. With no SDL, the option\n\
+         `codec` sets one scalar's, and `default_codec = DESC` is safe for all."
     );
     scalars.iter().fold(Diagnostic::new(message).with_help(help), |diagnostic, (name, field)| {
         let diagnostic = diagnostic.label(field, format!("a `{name}`"));

@@ -56,6 +56,17 @@ impl Source {
             .then(|| self.span(offset..offset + char::REPLACEMENT_CHARACTER.len_utf8()))
     }
 
+    /// In a file that was not all text, a `\` that follows a character beyond ASCII.
+    pub(crate) fn doubtful_backslash(&self) -> Option<Span> {
+        let text = self.text();
+        self.0.replaced.first()?;
+        let is_doubtful = |&at: &usize| text[..at].ends_with(|c: char| !c.is_ascii());
+        let doubtful = || text.match_indices('\\').map(|(at, _)| at).filter(is_doubtful);
+        // Only one that seems to escape a quote troubles GraphQL; any other troubles JSON.
+        let at = doubtful().find(|&at| text[at + 1..].starts_with('"')).or(doubtful().next())?;
+        Some(self.span(at..at + 1))
+    }
+
     pub(crate) fn span(&self, range: Range<usize>) -> Span {
         Span { source: self.clone(), start: range.start, end: range.end }
     }
@@ -69,7 +80,6 @@ impl Source {
     }
 
     /// The file's name without its folder and extension.
-    #[cfg(feature = "emit")]
     pub(crate) fn stem(&self) -> Option<&str> {
         let path = std::path::Path::new(self.name());
         path.file_stem()?.to_str().filter(|_| !self.name().starts_with('<'))

@@ -85,6 +85,13 @@ pub(crate) struct Encoding {
 }
 
 impl Schema {
+    /// Whether nothing but the default codec says how the scalar is carried.
+    #[cfg(feature = "emit")]
+    pub(crate) fn has_default_codec(&self, ty: &Type) -> bool {
+        let without = Self { default_codec: None, ..self.clone() };
+        self.default_codec.is_some() && matches!(without.encoding(ty), Ok(None))
+    }
+
     /// How a scalar or enum is carried; `None` if it has no codec.
     pub(crate) fn encoding(&self, ty: &Type) -> Result<Option<Encoding>, Diagnostic> {
         let directives = &ty.definition()?.directives;

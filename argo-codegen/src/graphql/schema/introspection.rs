@@ -6,6 +6,10 @@ use crate::graphql::lexer::{Tokens, is_name};
 use crate::graphql::{literal, string};
 use crate::{Diagnostic, Error, Source};
 
+/// Stands in SDL for a name that SDL cannot hold, and is followed by that name's bytes in hex.
+const INVALID_NAME: &str = "InvalidNameInIntrospection_";
+const MISSING_NAME: &str = "MissingFromIntrospection";
+
 /// Turns the JSON of an introspection query, with or without its `data` wrapper, into SDL.
 ///
 /// ```
@@ -63,7 +67,10 @@ fn invalid_json(source: &Source, error: &serde_json::Error) -> Diagnostic {
     let offset = (0..=near).rfind(|&offset| text.is_char_boundary(offset)).unwrap_or(0);
     let report = error.to_string();
     let cause = report.split(" at line ").next().unwrap_or_default();
-    Diagnostic::at(&source.span(offset..offset), format!("invalid JSON: {cause}"))
+    source.blame_encoding(Diagnostic::at(
+        &source.span(offset..offset),
+        format!("invalid JSON: {cause}"),
+    ))
 }
 
 fn name(value: &Value) -> Option<&str> {
@@ -189,8 +196,32 @@ fn type_ref(ty: &Value) -> String {
         Some("NON_NULL") => format!("{}!", type_ref(&ty["ofType"])),
         Some("LIST") => format!("[{}]", type_ref(&ty["ofType"])),
         // An error only for those who select the field.
-        _ => name(ty).unwrap_or("MissingFromIntrospection").into(),
+        _ => match ty["name"].as_str() {
+            Some(name) if is_name(name) => name.into(),
+            Some(name) => {
+                name.bytes().fold(INVALID_NAME.into(), |text, byte| format!("{text}{byte:02x}"))
+            }
+            None => MISSING_NAME.into(),
+        },
     }
+}
+
+/// What is wrong in the JSON, if `name` is one that [`type_ref`] made up.
+pub(super) fn flaw_behind(name: &str) -> Option<String> {
+    if name == MISSING_NAME {
+        return Some(
+            "the introspection JSON does not name this type; its `ofType` may be cut short".into(),
+        );
+    }
+    let hex = name.strip_prefix(INVALID_NAME)?;
+    let byte = |at| u8::from_str_radix(hex.get(at..at + 2)?, 16).ok();
+    let name =
+        String::from_utf8((0..hex.len()).step_by(2).map(byte).collect::<Option<_>>()?).ok()?;
+    Some(format!(
+        "the introspection JSON calls this type `{}`, which is an invalid name: a GraphQL name has \
+         only ASCII letters, digits and `_`",
+        name.escape_debug()
+    ))
 }
 
 fn description(owner: &Value, indent: &str) -> String {

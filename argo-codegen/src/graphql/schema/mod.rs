@@ -7,6 +7,7 @@ mod codec;
 mod definition;
 mod index;
 pub mod introspection;
+mod proposal;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
@@ -18,6 +19,8 @@ use argo_runtime::OperationKind;
 
 use crate::diagnostic::Report;
 use crate::files;
+use crate::graphql::client_directives::WHY_NOT_CLIENT;
+use crate::graphql::lexer::is_name;
 use crate::source::Span;
 use crate::{Diagnostic, Error, Source};
 pub(crate) use codec::Encoding;
@@ -42,6 +45,7 @@ pub struct Schema {
     index: Arc<Index>,
     default_codec: Option<Codec>,
     codecs: Arc<BTreeMap<String, Codec>>,
+    client_directives: Arc<BTreeSet<String>>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -137,7 +141,12 @@ impl Schema {
         }
         index.add(&Source::new("<built in>", include_str!("builtin.graphql")))?;
         index.link();
-        Ok(Self { index: Arc::new(index), default_codec: None, codecs: Arc::default() })
+        Ok(Self {
+            index: Arc::new(index),
+            default_codec: None,
+            codecs: Arc::default(),
+            client_directives: Arc::default(),
+        })
     }
 
     /// Gives `codec` to every custom scalar that has no `@ArgoCodec`. Both sides of a connection
@@ -179,6 +188,39 @@ impl Schema {
         report.finish()
     }
 
+    /// Makes [`Self::check`] leave a directive that only a client reads out of each document, with
+    /// any variable that only it uses. [`Self::wire_schema`], which sees what was sent, does not.
+    ///
+    /// ```
+    /// use argo_codegen::{Schema, Source};
+    ///
+    /// let schema: Schema = "type Query { feed: [Int] }".parse()?;
+    /// let query = Source::new("feed.graphql", r#"{ feed @connection(key: "feed") }"#);
+    /// let checked = schema.client_directive("connection").check([query])?;
+    /// assert_eq!(checked.select(None)?.document(), "{feed}");
+    /// # Ok::<(), argo_codegen::Error>(())
+    /// ```
+    #[must_use]
+    pub fn client_directive(mut self, names: impl AsRef<str>) -> Self {
+        let names = names.as_ref().split([',', ' ', '@']).filter(|name| !name.is_empty());
+        Arc::make_mut(&mut self.client_directives).extend(names.map(String::from));
+        self
+    }
+
+    pub(crate) fn client_directives(&self) -> Result<&BTreeSet<String>, Diagnostic> {
+        for name in self.client_directives.iter() {
+            let why = match name.as_str() {
+                "client" => WHY_NOT_CLIENT,
+                "skip" | "include" => "it decides which fields the server sends",
+                _ if !is_name(name) => "that is not a GraphQL name",
+                _ => continue,
+            };
+            let message = format!("`@{}` cannot be a client directive", name.escape_debug());
+            return Err(Diagnostic::new(message).with_help(why));
+        }
+        Ok(&self.client_directives)
+    }
+
     /// The scalar or enum to which an option gives `what`.
     pub(crate) fn leaf(&self, name: &str, what: &str) -> Result<&Type, Diagnostic> {
         self.get(name).filter(|ty| ty.kind.is_leaf()).ok_or_else(|| {
@@ -212,6 +254,9 @@ impl Schema {
     /// The type that `name` refers to, whether it stands in an operation or in the schema.
     pub(crate) fn resolve(&self, name: &Span) -> Result<&Type, Diagnostic> {
         self.get(name).ok_or_else(|| {
+            if let Some(flaw) = introspection::flaw_behind(name) {
+                return Diagnostic::at(name, flaw);
+            }
             Diagnostic::at(name, format!("the schema has no type `{name}`"))
                 .suggest(name, self.types().keys().map(String::as_str))
         })

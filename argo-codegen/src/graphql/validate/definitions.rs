@@ -1,14 +1,14 @@
 //! Rules about whole operations and fragments.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use argo_runtime::OperationKind;
 
-use super::Origin;
+use super::unsent::Reports;
 use crate::Diagnostic;
 use crate::diagnostic::Report;
-use crate::graphql::ast::{Operation, Selection};
-use crate::graphql::library::{Library, each_spread};
+use crate::graphql::ast::{Fragment, Operation, Selection};
+use crate::graphql::library::Library;
 use crate::graphql::schema::Type;
 use crate::source::Span;
 
@@ -21,25 +21,29 @@ pub(super) fn check_unique<'a>(
     let mut seen = HashSet::<&Span>::new();
     for name in names {
         match seen.get(name) {
-            Some(first) => report.add_with(|| {
-                Diagnostic::at(name, format!("the {what} `{name}` is repeated"))
-                    .label(first, "first here")
-            }),
+            Some(first) => report.add_with(|| repeated(what, name, first)),
             None => drop(seen.insert(name)),
         }
     }
 }
 
-pub(super) fn check_names(library: &Library, report: &mut Report) {
-    check_unique(
-        library.operations.iter().filter_map(|operation| operation.name.as_ref()),
-        "operation name",
-        report,
-    );
-    for file in library.fragments.chunk_by(|a, b| a.name.source().is(b.name.source())) {
-        check_unique(file.iter().map(|fragment| &fragment.name), "fragment name", report);
+fn repeated(what: &str, name: &Span, first: &Span) -> Diagnostic {
+    Diagnostic::at(name, format!("the {what} `{name}` is repeated")).label(first, "first here")
+}
+
+pub(super) fn check_names(library: &Library, reports: &mut Reports<'_>) {
+    let mut first_of = HashMap::new();
+    for (id, Fragment { name, .. }) in library.fragments.iter().enumerate() {
+        let first = *first_of.entry((name.source().identity(), name)).or_insert(id);
+        if first != id {
+            // A spread means the first, so the repeat matters if that one is sent.
+            let fault = || repeated("fragment name", name, &library.fragments[first].name);
+            reports.of(first).add_with(fault);
+        }
     }
+    let report = &mut *reports.main;
     for file in library.operations.chunk_by(|a, b| a.keyword.source().is(b.keyword.source())) {
+        check_unique(file.iter().filter_map(|it| it.name.as_ref()), "operation name", report);
         for anonymous in file.iter().filter(|operation| operation.name.is_none() && file.len() > 1)
         {
             report.add(
@@ -48,38 +52,6 @@ pub(super) fn check_names(library: &Library, report: &mut Report) {
                     "an anonymous operation must be the only one in its document",
                 )
                 .with_help("give it a name"),
-            );
-        }
-    }
-}
-
-pub(super) fn check_fragments_are_used(library: &Library, origin: Origin, report: &mut Report) {
-    // A file of only fragments is a library, and each user of it takes what it needs.
-    let is_exempt = |fragment| origin == Origin::Project && library.is_shared(fragment);
-    let mut pending: Vec<_> = library.operations.iter().map(|operation| &operation.body).collect();
-    pending.extend(
-        library
-            .fragments
-            .iter()
-            .filter(|fragment| is_exempt(fragment))
-            .map(|fragment| &fragment.body),
-    );
-    let mut used = HashSet::new();
-    while let Some(body) = pending.pop() {
-        each_spread(&body.selections, &mut |spread| {
-            let new = library.find(&spread.name).filter(|&id| used.insert(id));
-            pending.extend(new.map(|id| &library.fragments[id].body));
-        });
-    }
-    for (id, fragment) in library.fragments.iter().enumerate() {
-        let is_repeat = library.find(&fragment.name) != Some(id);
-        if !used.contains(&id) && !is_exempt(fragment) && !is_repeat {
-            report.add(
-                Diagnostic::at(
-                    &fragment.name,
-                    format!("the fragment `{}` is never used", fragment.name),
-                )
-                .with_help("remove it, or move it to a file that holds only fragments"),
             );
         }
     }

@@ -2,8 +2,8 @@
 //! Nothing here recurses through a spread, so it is safe on any document.
 
 use super::Origin;
+use super::unsent::Reports;
 use crate::Diagnostic;
-use crate::diagnostic::Report;
 use crate::graphql::ast::{Argument, Selection, Spread};
 use crate::graphql::lexer::MAX_NESTING;
 use crate::graphql::library::{FragmentId, Library, each_spread};
@@ -49,8 +49,9 @@ impl Size {
     }
 }
 
-pub(super) fn measure(library: &Library, origin: Origin, report: &mut Report) -> Expansion {
-    let fragments = measure_fragments(library, report);
+pub(super) fn measure(library: &Library, origin: Origin, reports: &mut Reports<'_>) -> Expansion {
+    let fragments = measure_fragments(library, reports);
+    let report = &mut *reports.main;
     let operations: Vec<_> = library
         .operations
         .iter()
@@ -83,7 +84,7 @@ pub(super) fn measure(library: &Library, origin: Origin, report: &mut Report) ->
 }
 
 /// A depth-first walk that measures each fragment after those that it spreads.
-fn measure_fragments(library: &Library, report: &mut Report) -> Vec<Option<Size>> {
+fn measure_fragments(library: &Library, reports: &mut Reports<'_>) -> Vec<Option<Size>> {
     let count = library.fragments.len();
     let (mut sizes, mut entered) = (vec![None; count], vec![false; count]);
     let spreads_of = |id: FragmentId| {
@@ -108,7 +109,9 @@ fn measure_fragments(library: &Library, report: &mut Report) -> Vec<Option<Size>
                 stack.push(spreads_of(target));
             } else if sizes[target].is_none() {
                 let path = stack.iter().map(|(id, _)| *id).skip_while(|&id| id != target);
-                report.add_with(|| cycle(spread, path.map(|id| &library.fragments[id].name)));
+                reports
+                    .of(target)
+                    .add_with(|| cycle(spread, path.map(|id| &library.fragments[id].name)));
             }
         }
     }

@@ -4,13 +4,15 @@ mod definitions;
 mod expansion;
 mod merging;
 mod selections;
+mod unsent;
 mod values;
 mod variables;
 
 use super::library::Library;
-use crate::Schema;
 use crate::diagnostic::Report;
+use crate::{Diagnostic, Schema};
 use selections::Walker;
+use unsent::Reports;
 
 /// Whose documents these are.
 #[derive(Clone, Copy, PartialEq)]
@@ -21,30 +23,36 @@ pub(crate) enum Origin {
     Request,
 }
 
-pub(crate) fn validate(schema: &Schema, library: &Library, origin: Origin, report: &mut Report) {
-    definitions::check_names(library, report);
+/// Returns the warning for fragments that are never sent, if there is one.
+pub(crate) fn validate(
+    schema: &Schema,
+    library: &Library,
+    origin: Origin,
+    report: &mut Report,
+) -> Option<Diagnostic> {
+    let mut reports = Reports::new(library, origin, report);
+    definitions::check_names(library, &mut reports);
 
     let fragment_usages: Vec<_> = library
         .fragments
         .iter()
-        .map(|fragment| Walker::new(schema, library, report).fragment(fragment))
+        .enumerate()
+        .map(|(id, fragment)| Walker::new(schema, library, reports.of(id)).fragment(fragment))
         .collect();
     let operation_usages: Vec<_> = library
         .operations
         .iter()
-        .map(|operation| Walker::new(schema, library, report).operation(operation))
+        .map(|operation| Walker::new(schema, library, reports.main).operation(operation))
         .collect();
 
     // The remaining rules follow spreads, which is safe only within the limits.
-    let expansion = expansion::measure(library, origin, report);
-    if !library.is_incomplete {
-        definitions::check_fragments_are_used(library, origin, report);
-    }
+    let expansion = expansion::measure(library, origin, &mut reports);
     let mut merging = merging::Merging::new(schema, library, origin);
     for (index, operation) in library.operations.iter().enumerate() {
         if !expansion.is_within_budget {
             break;
         }
+        let report = &mut *reports.main;
         let used = library.used_by(&operation.body.selections);
         let usages =
             operation_usages[index].iter().chain(used.iter().flat_map(|&id| &fragment_usages[id]));
@@ -61,7 +69,8 @@ pub(crate) fn validate(schema: &Schema, library: &Library, origin: Origin, repor
             && origin == Origin::Project
             && expansion.fragment_is_sound[id]
         {
-            merging.check(&fragment.name, &fragment.body.selections, ty, report);
+            merging.check(&fragment.name, &fragment.body.selections, ty, reports.of(id));
         }
     }
+    reports.finish(library)
 }

@@ -6,6 +6,7 @@ use crate::diagnostic::Report;
 use crate::graphql::ast::{
     self, Argument, Directive, Field, Fragment, Operation, Selection, Variable,
 };
+use crate::graphql::client_directives::WHY_NOT_CLIENT;
 use crate::graphql::library::Library;
 use crate::graphql::schema::{Member, Type, TypeKind};
 use crate::source::Span;
@@ -48,6 +49,10 @@ impl<'a, 'r> Walker<'a, 'r> {
     }
 
     pub fn fragment(mut self, fragment: &'a Fragment) -> Vec<Usage<'a>> {
+        if let Some(flaw) = &fragment.flaw {
+            self.report.add(flaw.clone());
+            return self.usages;
+        }
         self.directives(&fragment.body.directives, "FRAGMENT_DEFINITION");
         let ty = self.composite(&fragment.condition);
         self.selections(&fragment.body.selections, ty);
@@ -109,6 +114,7 @@ impl<'a, 'r> Walker<'a, 'r> {
                 Selection::Spread(spread) => {
                     self.directives(&spread.directives, "FRAGMENT_SPREAD");
                     match self.library.target(spread) {
+                        Some(fragment) if fragment.flaw.is_some() => {}
                         Some(fragment) => self.can_apply(
                             &spread.name,
                             self.schema.get(&fragment.condition),
@@ -132,10 +138,11 @@ impl<'a, 'r> Walker<'a, 'r> {
     }
 
     fn can_apply(&mut self, place: &Span, condition: Option<&Type>, parent: Option<&Type>) {
-        // An interface with no implementation still admits a fragment on itself, as in graphql-js.
+        // An interface with no implementation can still be spread in itself, and in one that it
+        // implements.
         if let (Some(condition), Some(parent)) =
             (condition.filter(|ty| ty.kind.is_composite()), parent)
-            && condition.name != parent.name
+            && !condition.is_always(&parent.name)
             && condition.possible.is_disjoint(&parent.possible)
         {
             let message = format!(
@@ -225,14 +232,13 @@ impl<'a, 'r> Walker<'a, 'r> {
             let definition = match self.schema.directive(name) {
                 _ if matches!(name.as_str(), "defer" | "stream") => {
                     Err(Diagnostic::at(name, format!("Argo 1.2 does not define `@{name}`"))
-                        .with_help(
-                            "remove it, or fetch the late part with an operation of its own",
-                        ))
+                        .with_help(format!(
+                            "the option `client_directive({name})` leaves it out, to get the whole answer at once"
+                        )))
                 }
                 Some(definition) => definition,
                 None if self.report.is_full() => return,
-                None => Err(Diagnostic::at(name, format!("the schema has no directive `@{name}`"))
-                    .suggest(name, self.schema.directive_names())),
+                None => Err(unknown_directive(self.schema, name)),
             };
             let Some(definition) = self.report.absorb(definition) else {
                 arguments.iter().for_each(|argument| self.untyped(&argument.value));
@@ -249,6 +255,17 @@ impl<'a, 'r> Walker<'a, 'r> {
         }
         check_unique(not_repeatable, "directive", self.report);
     }
+}
+
+fn unknown_directive(schema: &Schema, name: &Span) -> Diagnostic {
+    if name.as_str() == "client" {
+        return Diagnostic::at(name, "`@client` is not supported").with_help(WHY_NOT_CLIENT);
+    }
+    let unknown = Diagnostic::at(name, format!("the schema has no directive `@{name}`"))
+        .suggest(name, schema.directive_names());
+    let option = format!("if only a client reads it, set the option `client_directive({name})`");
+    let help = unknown.help().map_or(option.clone(), |nearest| format!("{nearest} Or, {option}"));
+    unknown.with_help(help)
 }
 
 fn unknown_field(schema: &Schema, parent: &Type, name: &Span) -> Diagnostic {

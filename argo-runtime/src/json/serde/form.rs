@@ -10,6 +10,7 @@ use super::read::{self, FromJson};
 use crate::model::bytes::{self, Bytes};
 use crate::model::error::DecodeErrorKind;
 use crate::model::scalar::Scalar;
+use crate::model::scalar::adapter::{Adapted, Adapter};
 use crate::model::value::Value;
 use crate::model::view::View;
 
@@ -28,6 +29,9 @@ pub struct Via<W: ?Sized>(PhantomData<W>);
 
 /// For a mapped input scalar with no codec: a JSON type as itself, and any other as text.
 pub struct Natural;
+
+/// The form `F` of a type that converts through the adapter `A`.
+pub struct Adapt<A, F>(PhantomData<(A, F)>);
 
 pub(super) struct Borrowed<'a, F, T>(&'a T, PhantomData<F>);
 
@@ -77,8 +81,23 @@ impl<F: Form<T>, T> Form<Vec<T>> for Vec<F> {
     }
 }
 
-fn not_converted<T>(error: impl fmt::Display) -> String {
-    format!("cannot convert between `{}` and its scalar: {error}", std::any::type_name::<T>())
+impl<A: Adapter<Target = T> + 'static, T: Clone + 'static, F> Form<T> for Adapt<A, F>
+where
+    F: for<'a> Form<Adapted<'a, A>>,
+{
+    const WANTED: Wanted = <F as Form<Adapted<'static, A>>>::WANTED;
+
+    fn write<S: Serializer>(value: &T, serializer: S) -> Result<S::Ok, S::Error> {
+        F::write(&Adapted::new(value), serializer)
+    }
+
+    fn read(input: Input<'_>) -> Outcome<T> {
+        F::read(input).map(Adapted::into_inner)
+    }
+}
+
+fn not_converted(rust_name: &str, error: impl fmt::Display) -> String {
+    format!("cannot convert between `{rust_name}` and its scalar: {error}")
 }
 
 macro_rules! via {
@@ -88,14 +107,14 @@ macro_rules! via {
 
             fn write<S: Serializer>(value: &T, serializer: S) -> Result<S::Ok, S::Error> {
                 let write: fn(&$wire, S) -> Result<S::Ok, S::Error> = $write;
-                let wire = value.to_wire().map_err(|error| ser::Error::custom(not_converted::<T>(error)))?;
+                let wire = value.to_wire().map_err(|error| ser::Error::custom(not_converted(T::rust_name(), error)))?;
                 write(&wire, serializer)
             }
 
             fn read(input: Input<'_>) -> Outcome<T> {
                 let wire = $read(input)?;
                 T::from_wire(&wire).map_err(|error| {
-                    Misfit::of_kind(DecodeErrorKind::InvalidScalar, not_converted::<T>(error)).with_remedy(Some(Remedy::RustType))
+                    Misfit::of_kind(DecodeErrorKind::InvalidScalar, not_converted(T::rust_name(), error)).with_remedy(Some(Remedy::RustType))
                 })
             }
         }

@@ -140,15 +140,15 @@ impl Misfit {
             && below.iter().all(|step| matches!(step, PathSegment::Index(_)))
             && let Some([_, name, codec]) = scalars.iter().find(|[known, ..]| key == known)
         {
-            *message += &match remedy.take() {
-                Some(Remedy::Codec(better)) => format!(
-                    "; the scalar `{name}` has the codec {codec}, so change that with the line \
+            let Some(remedy) = remedy.take() else { return self };
+            *message = match remedy {
+                Remedy::Codec(better) => format!(
+                    "{message}; the scalar `{name}` has the codec {codec}, so change that with the line \
                      `extend scalar {name} @ArgoCodec(codec: {better})` or the option `codec({name} = {better})`"
                 ),
-                Some(Remedy::RustType) => format!(
-                    "; the scalar `{name}` has the codec {codec}, and the option `scalar({name} = ...)` sets its type"
+                Remedy::RustType => format!(
+                    "the scalar `{name}` has the codec {codec}, and the option `scalar({name} = ...)` sets its type: {message}"
                 ),
-                None => String::new(),
             };
         }
         self

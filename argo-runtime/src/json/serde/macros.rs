@@ -95,6 +95,22 @@ macro_rules! __json_enum {
     };
 }
 
+/// `boxes!(BoxedInputs { Filter, Vec<Order> })` lists the types that `InBox<BoxedInputs>` reads.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __json_boxes {
+    ($name:ident { $($content:ty),* $(,)? }) => {
+        struct $name;
+
+        impl $crate::__private::json::prelude::Boxes for $name {
+            #[inline]
+            fn readers() -> &'static [$crate::__private::json::prelude::ContentReader] {
+                const { &[$($crate::__private::json::prelude::ContentReader::of::<$content>()),*] }
+            }
+        }
+    };
+}
+
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __json_impls {

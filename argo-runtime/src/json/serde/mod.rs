@@ -4,6 +4,7 @@
 //! inside lists and options; its errors have no path; and it takes most of a client's build time.
 //! These small macros and helpers stand in for it.
 
+mod boxes;
 mod empty;
 mod form;
 pub(crate) mod input;
@@ -27,12 +28,13 @@ pub mod prelude {
     pub use serde::ser::SerializeMap;
     pub use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-    pub use super::form::{Natural, Via};
+    pub use super::boxes::{Boxes, ContentReader, InBox};
+    pub use super::form::{Adapt, Natural, Via};
     pub use super::input::{Input, Outcome};
     pub use super::lenient::Lenient;
     pub use super::object::{
-        Conditional, Field, Nullable, Object, Optional, Required, Slot, not_filled, read_object,
-        read_one_of, serialize_object,
+        Conditional, Field, Nullable, Object, Omitted, Optional, Required, Slot, not_filled,
+        read_object, read_one_of, serialize_object,
     };
     pub use super::pump::deserialize;
     pub use super::read::{FromJson, text};

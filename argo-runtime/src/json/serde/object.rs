@@ -47,6 +47,9 @@ pub struct Nullable<F = Plain>(PhantomData<F>);
 /// An `Option` that is `None` when the key is missing.
 pub struct Conditional<F = Plain>(PhantomData<F>);
 
+/// The same for a nullable input, for which null is `None` too.
+pub struct Omitted<F = Plain>(PhantomData<F>);
+
 /// A [`Maybe`].
 pub struct Optional<F = Plain>(PhantomData<F>);
 
@@ -99,6 +102,26 @@ impl<F: Form<T>, T> Field<Option<T>> for Conditional<F> {
         map: &mut M,
     ) -> Result<(), M::Error> {
         value.as_ref().map_or(Ok(()), |value| Required::<F>::write(value, key, map))
+    }
+
+    fn absent() -> Option<Option<T>> {
+        Some(None)
+    }
+}
+
+impl<F: Form<T>, T> Field<Option<T>> for Omitted<F> {
+    const WANTED: Wanted = F::WANTED;
+
+    fn read(input: Input<'_>) -> Outcome<Option<T>> {
+        Nullable::<F>::read(input)
+    }
+
+    fn write<M: SerializeMap>(
+        value: &Option<T>,
+        key: &'static str,
+        map: &mut M,
+    ) -> Result<(), M::Error> {
+        Conditional::<F>::write(value, key, map)
     }
 
     fn absent() -> Option<Option<T>> {

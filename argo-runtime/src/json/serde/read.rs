@@ -6,15 +6,12 @@ use super::pump::deserialize_as;
 use crate::json::scan::number::exact_double;
 use crate::model::bytes::Bytes;
 use crate::model::error::{self, DecodeErrorKind, EncodeError, EncodeErrorKind};
+use crate::model::scalar::to_value::NUMBER_KEY;
 use crate::model::text::Str;
 use crate::model::value::{Map, Value};
 #[cfg(feature = "json")]
 use crate::model::view::is_long_integer;
 use crate::model::view::{Tree, View, byte_string, float, integer};
-
-/// With its feature `arbitrary_precision`, which any crate of a program can turn on, serde_json
-/// gives some numbers as an object with this one key.
-const NUMBER_KEY: &str = "$serde_json::private::Number";
 
 pub trait FromJson: Sized {
     const WANTED: Wanted = Wanted::Parsed;

@@ -6,10 +6,23 @@ use serde::ser::{self, Serialize, Serializer};
 use super::ScalarError;
 use super::carried::Carried;
 use crate::model::text::Str;
-use crate::model::value::Value;
+use crate::model::value::{Decimal, Value};
 
 pub(crate) fn to_value(value: &impl Serialize) -> Result<Value, ScalarError> {
     Ok(value.serialize(Builder)?)
+}
+
+/// With its feature `arbitrary_precision`, which any crate of a program can turn on, serde_json
+/// gives some numbers as an object with this one key. A [`Decimal`] comes here under this name too.
+pub(crate) const NUMBER_KEY: &str = "$serde_json::private::Number";
+
+fn number(digits: &str) -> Value {
+    let float = || digits.parse().ok().filter(|float: &f64| format!("{float:?}") == digits);
+    let integer = digits.parse().map(Value::Int).or_else(|_| digits.parse().map(Value::UInt));
+    integer
+        .ok()
+        .or_else(|| float().map(Value::Float))
+        .unwrap_or_else(|| Value::Decimal(Decimal::new(digits)))
 }
 
 struct Builder;
@@ -96,10 +109,13 @@ impl Serializer for Builder {
 
     fn serialize_newtype_struct<T: Serialize + ?Sized>(
         self,
-        _: &str,
+        name: &str,
         value: &T,
     ) -> Result<Value, Error> {
-        value.serialize(self)
+        Ok(match value.serialize(self)? {
+            Value::String(digits) if name == NUMBER_KEY => number(&digits),
+            other => other,
+        })
     }
 
     fn serialize_newtype_variant<T: Serialize + ?Sized>(
@@ -213,7 +229,10 @@ macro_rules! structs {
             }
 
             fn end(self) -> Result<Value, Error> {
-                ser::SerializeMap::end(self)
+                match &self.parts[..] {
+                    [(key, Value::String(digits))] if key == NUMBER_KEY => Ok(number(digits)),
+                    _ => ser::SerializeMap::end(self),
+                }
             }
         }
     )*};

@@ -1,5 +1,7 @@
 //! Finds and reads the files that a list of paths stands for.
 
+pub(crate) mod imports;
+
 use std::collections::HashSet;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
@@ -114,6 +116,15 @@ impl Source {
     pub fn exact_text(&self) -> Result<&str, Error> {
         self.check_intact(0..self.text().len())?;
         Ok(self.text())
+    }
+
+    /// Adds the likely cause to a fault of syntax, if a legacy encoding can explain it.
+    pub(crate) fn blame_encoding(&self, fault: Diagnostic) -> Diagnostic {
+        let Some(place) = self.doubtful_backslash() else { return fault };
+        fault.label(&place, "this `\\` may be half of a character").with_help(
+            "the file is not valid Unicode text. It looks like Shift-JIS (CP932), GBK or Big5, where\n\
+             a character can end in the byte of `\\`. Save it as UTF-8",
+        )
     }
 
     pub(crate) fn check_intact(&self, range: Range<usize>) -> Result<(), Diagnostic> {

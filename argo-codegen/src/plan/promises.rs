@@ -1,0 +1,4 @@
+//! What generated decoders insist on, beyond the wire schema.
+
+/// What generated decoders insist on.
+pub struct Promises;
