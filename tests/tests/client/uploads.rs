@@ -131,11 +131,55 @@ fn an_upload_works_with_any_codec() {
         desc { default_codec = DESC }
         bytes { default_codec = BYTES }
     }
+    mod through_serde {
+        argo_macros::argo_query!(
+            schema = "tests/client/codecs/schema.graphql",
+            query = "tests/client/codecs/post.graphql",
+            serde_scalar(Upload = argo_runtime::Upload),
+            default_codec = String,
+        );
+    }
     /// The output of `argo generate` at the release 7c2a1ae.
     mod released {
         include!("codecs/released.rs");
     }
-    assert_sends_files!(none, string, desc, bytes, released);
+    assert_sends_files!(none, string, desc, bytes, through_serde, released);
+}
+
+#[test]
+fn an_upload_is_found_in_boxed_inputs() {
+    mod boxed {
+        argo_macros::argo_query!(
+            schema = "yoga/schema.graphql",
+            query = "yoga/operations.graphql",
+            scalar(Upload = argo_runtime::Upload),
+            boxed_inputs = true,
+            option_inputs = Absent,
+            derive(Default),
+        );
+    }
+    use boxed::inputs::Parcel;
+    let parcel = Parcel::new().with_inner(Parcel::new().with_file(Upload::new("a", "A")));
+    let (variables, map, files) =
+        form(&boxed::Store::request(boxed::store::Variables::new(parcel)));
+    assert_eq!(variables, json!({"parcel": {"inner": {"file": null}}}));
+    assert_eq!((map, files), (json!({"0": ["variables.parcel.inner.file"]}), vec!["A".into()]));
+}
+
+#[test]
+fn an_upload_inside_another_scalar_is_carried_or_refused() {
+    type Files = std::collections::BTreeMap<String, Upload>;
+    argo_macros::argo_query!(
+        schema_source = "scalar Files  type Query { size(files: Files!): Int }",
+        source = "query Size($files: Files!) { size(files: $files) }",
+        serde_scalar(Files = std::collections::BTreeMap<String, argo_runtime::Upload>),
+    );
+    let under = |key: &str| {
+        Size::request(size::Variables { files: Files::from([(key.into(), Upload::new("a", "A"))]) })
+    };
+    assert_eq!(form(&under("cover")).1, json!({"0": ["variables.files.cover"]}));
+    let error = build_request("/", &under("a.txt"), &ClientOptions::new()).unwrap_err();
+    assert_fails(&error, ClientErrorKind::Request, "\"variables.files\" is inside a scalar");
 }
 
 #[test]

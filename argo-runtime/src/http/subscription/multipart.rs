@@ -2,7 +2,7 @@
 //!
 //! A general multipart parser ends a part at the next boundary. async-graphql sends that boundary
 //! only with the next event, so each event would be one late. Here a part also ends when its JSON
-//! does.
+//! does. multer, the usual parser, also buffers all that has arrived before it checks a part's limit.
 
 use std::collections::BTreeMap;
 
