@@ -22,7 +22,9 @@ impl Yoga {
     pub fn start(persisted_queries: &str) -> Option<Self> {
         let package = Path::new(env!("CARGO_MANIFEST_DIR")).join("yoga");
         if !package.join("node_modules").exists() {
-            writeln!(std::io::stderr(), "skipped Yoga: run `npm install` in tests/yoga").unwrap();
+            // The test harness would hide what `eprintln!` prints.
+            let mut stderr = std::io::stderr();
+            writeln!(stderr, "skipped Yoga: run `npm install` in tests/yoga").unwrap();
             return None;
         }
         let mut node = Command::new("node");
