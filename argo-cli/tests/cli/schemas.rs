@@ -131,3 +131,37 @@ fn a_flag_gives_one_scalar_its_codec() {
         run(command, "Size=Long").fails(2, "unknown codec");
     }
 }
+
+#[test]
+fn each_option_of_the_generator_has_a_flag() {
+    let folder = Folder::new();
+    folder.write(
+        "s.graphql",
+        "scalar Ip input F { not: F } interface N { id: ID! } type A implements N { id: ID! }
+         type Query { n(f: F, ip: Ip): N }",
+    );
+    folder.write(
+        "q.graphql",
+        "query Q($f: F, $ip: Ip) { n(f: $f, ip: $ip) @mine { __typename id ... on A { id } } }",
+    );
+    let config = argo_codegen::Config::new("s.graphql")
+        .operations("q.graphql")
+        .base_dir(folder.path())
+        .client_directive("mine")
+        .serde_scalar("Ip", "std::net::IpAddr")
+        .getters(true)
+        .option_inputs(argo_codegen::OptionInputs::Null)
+        .boxed_inputs(true)
+        .runtime("sdk::rt")
+        .response_derives("Default")
+        .variables_derives("Eq");
+    let files = "-s s.graphql --query q.graphql --client-directive mine";
+    let flags = "--serde-scalar Ip=std::net::IpAddr --getters --option-inputs Null --boxed-inputs \
+                 --runtime sdk::rt --response-derives Default --variables-derives Eq";
+    assert_eq!(
+        folder.run(&format!("generate {files} {flags}")).text(),
+        config.generate().unwrap().code()
+    );
+    assert_eq!(folder.run(&format!("check {files}")).text(), "1 operation valid\n");
+    assert!(folder.run(&format!("wire {files}")).text().contains("id: STRING<ID>"));
+}

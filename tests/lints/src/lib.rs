@@ -1,7 +1,5 @@
 //! Clippy and rustdoc must find nothing here, and no description may become a doctest.
 #![forbid(unsafe_code)]
-// rustdoc works out `Send` for the ring, which needs the limit that docs/graphql.md advises.
-#![cfg_attr(doc, recursion_limit = "512")]
 #![deny(missing_docs, missing_debug_implementations, rust_2018_idioms, unused, clippy::pedantic)]
 
 /// By the build helper.
@@ -17,7 +15,29 @@ pub mod expanded {
     );
 }
 
-/// A ring of sixty input types.
+/// With every option that adds code.
+pub mod with_options {
+    argo_macros::argo_query!(
+        schema = "graphql/awkward_schema.graphql",
+        query = "graphql/awkward_operations.graphql",
+        codec(Upload = DESC),
+        scalar(Upload = String),
+        serde_scalar(Big = u64),
+        getters = true,
+        boxed_inputs = true,
+        option_inputs = Absent,
+        derive(Default),
+        runtime = argo_runtime,
+    );
+}
+
+/// Two hundred related tables, with `boxed_inputs`.
+pub mod hasura {
+    argo_runtime::include_operations!("hasura.rs");
+}
+
+/// A ring of sixty input types, on which rustdoc would overflow.
+#[cfg(not(doc))]
 pub mod ring {
     argo_runtime::include_operations!("ring.rs");
 }

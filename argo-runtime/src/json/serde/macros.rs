@@ -1,4 +1,7 @@
 //! The macros that implement serde's two traits for generated types.
+//!
+//! A large app expands them thousands of times, so their bodies give rustc little to check: no `?`,
+//! no closure, and no local that needs a drop.
 
 /// `record!(Port { name: "name" as Required, depth: "depth" as Optional<Via<f64>> })`
 ///
@@ -9,15 +12,17 @@ macro_rules! __json_record {
     ($name:ident { $($field:ident: $key:literal as $how:ty $(=> [$scalar:literal, $codec:literal])?),* $(,)? }) => {
         $crate::__json_impls! { $name,
             |input| {
-                $(let mut $field = Slot::<$how, _>(None, PhantomData);)*
-                read_object(input, &[$($key),*], &[$($([$key, $scalar, $codec],)?)*], &mut [$(&mut $field),*])?;
-                Ok(Self { $($field: match $field.0 { Some(value) => value, None => not_filled() }),* })
+                $(let mut $field = Slot::<$how, _>::EMPTY;)*
+                match read_object(input, &[$($key),*], &[$($([$key, $scalar, $codec],)?)*], &mut [$(&mut $field),*]) {
+                    Ok(()) => Ok(Self { $($field: $field.take()),* }),
+                    Err(misfit) => Err(misfit),
+                }
             },
             |value, serializer| serialize_object(value, None, serializer),
-            impl Object for __This {
-                fn write<M: SerializeMap>(&self, _map: &mut M) -> Result<(), M::Error> {
-                    $(<$how as Field<_>>::write(&self.$field, $key, _map)?;)*
-                    Ok(())
+            #[automatically_derived]
+            impl Object for self::$name {
+                fn write<M: SerializeMap>(&self, _fields: &mut Fields<M>) {
+                    $(_fields.write::<$how, _>($key, &self.$field);)*
                 }
             }
         }
@@ -35,10 +40,11 @@ macro_rules! __json_one_of {
                 read_one_of(input, &keys, &[$(|input| <$how as Field<_>>::read(input).map(Self::$variant)),*])
             },
             |value, serializer| serialize_object(value, None, serializer),
-            impl Object for __This {
-                fn write<M: SerializeMap>(&self, map: &mut M) -> Result<(), M::Error> {
+            #[automatically_derived]
+            impl Object for self::$name {
+                fn write<M: SerializeMap>(&self, fields: &mut Fields<M>) {
                     match self {
-                        $(Self::$variant(value) => <$how as Field<_>>::write(value, $key, map),)*
+                        $(Self::$variant(value) => fields.write::<$how, _>($key, value),)*
                     }
                 }
             }
@@ -76,7 +82,7 @@ macro_rules! __json_enum {
         $crate::__json_impls! { $name,
             |input| Ok(Self::from(text(input)?)),
             |value, serializer| serializer.serialize_str(value.as_str()),
-            impl $crate::__private::Enumeration for __This {
+            impl $crate::__private::Enumeration for self::$name {
                 #[inline]
                 fn known(name: &str) -> Option<Self> {
                     Self::from_name(name)
@@ -117,32 +123,32 @@ macro_rules! __json_impls {
     ($name:ident, |$input:ident| $read:expr, |$value:ident, $serializer:ident| $write:expr, $($more:item)*) => {
         // The generated type may have any name, `Option` and `Result` included.
         const _: () = {
-            type __This = $name;
-            const _: () = {
-                use $crate::__private::json::prelude::*;
+            use $crate::__private::json::prelude::*;
 
-                impl FromJson for __This {
-                    #[inline]
-                    fn from_json($input: Input<'_>) -> Outcome<Self> {
-                        $read
-                    }
+            #[automatically_derived]
+            impl FromJson for self::$name {
+                #[inline]
+                fn from_json($input: Input<'_>) -> Outcome<Self> {
+                    $read
                 }
+            }
 
-                impl<'de> Deserialize<'de> for __This {
-                    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-                        deserialize(deserializer, <Self as FromJson>::from_json)
-                    }
+            #[automatically_derived]
+            impl<'de> Deserialize<'de> for self::$name {
+                fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+                    deserialize(deserializer, <Self as FromJson>::from_json)
                 }
+            }
 
-                impl Serialize for __This {
-                    fn serialize<S: Serializer>(&self, $serializer: S) -> Result<S::Ok, S::Error> {
-                        let $value = self;
-                        $write
-                    }
+            #[automatically_derived]
+            impl Serialize for self::$name {
+                fn serialize<S: Serializer>(&self, $serializer: S) -> Result<S::Ok, S::Error> {
+                    let $value = self;
+                    $write
                 }
+            }
 
-                $($more)*
-            };
+            $($more)*
         };
     };
 }

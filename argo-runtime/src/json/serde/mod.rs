@@ -20,9 +20,8 @@ pub(crate) mod scanned;
 
 /// What the macros' bodies and the forms given to them can name.
 pub mod prelude {
-    pub use std::marker::PhantomData;
     pub use std::option::Option::{self, None, Some};
-    pub use std::result::Result::{self, Ok};
+    pub use std::result::Result::{self, Err, Ok};
     pub use std::vec::Vec;
 
     pub use serde::ser::SerializeMap;
@@ -33,7 +32,7 @@ pub mod prelude {
     pub use super::input::{Input, Outcome};
     pub use super::lenient::Lenient;
     pub use super::object::{
-        Conditional, Field, Nullable, Object, Omitted, Optional, Required, Slot, not_filled,
+        Conditional, Field, Fields, Nullable, Object, Omitted, Optional, Required, Slot,
         read_object, read_one_of, serialize_object,
     };
     pub use super::pump::deserialize;

@@ -1,6 +1,7 @@
 //! Objects: their keys, and what it means when one is missing.
 
 use std::marker::PhantomData;
+use std::mem::ManuallyDrop;
 
 use serde::Serializer;
 use serde::ser::SerializeMap;
@@ -11,7 +12,21 @@ use crate::model::maybe::Maybe;
 
 /// A generated struct, or a `@oneOf` input.
 pub trait Object {
-    fn write<M: SerializeMap>(&self, map: &mut M) -> Result<(), M::Error>;
+    fn write<M: SerializeMap>(&self, fields: &mut Fields<M>);
+}
+
+/// An object being written, and its first error.
+pub struct Fields<M: SerializeMap> {
+    map: M,
+    outcome: Result<(), M::Error>,
+}
+
+impl<M: SerializeMap> Fields<M> {
+    pub fn write<H: Field<T>, T>(&mut self, key: &'static str, value: &T) {
+        if self.outcome.is_ok() {
+            self.outcome = H::write(value, key, &mut self.map);
+        }
+    }
 }
 
 /// Writes an object, after the tag of its enum if it has one.
@@ -20,12 +35,21 @@ pub fn serialize_object<T: Object, S: Serializer>(
     tag: Option<(&str, &str)>,
     serializer: S,
 ) -> Result<S::Ok, S::Error> {
+    write_object(tag, serializer, &|fields| object.write(fields))
+}
+
+/// The part that is compiled once for each serializer, and not for each type.
+fn write_object<S: Serializer>(
+    tag: Option<(&str, &str)>,
+    serializer: S,
+    write: &dyn Fn(&mut Fields<S::SerializeMap>),
+) -> Result<S::Ok, S::Error> {
     let mut map = serializer.serialize_map(None)?;
-    if let Some((key, name)) = tag {
-        map.serialize_entry(key, name)?;
-    }
-    object.write(&mut map)?;
-    map.end()
+    let outcome = tag.map_or(Ok(()), |(key, name)| map.serialize_entry(key, name));
+    let mut fields = Fields { map, outcome };
+    write(&mut fields);
+    fields.outcome?;
+    fields.map.end()
 }
 
 /// How a field of type `T` is read and written: a `Form`, and what a missing key means.
@@ -153,14 +177,27 @@ impl<F: Form<T>, T> Field<Maybe<T>> for Optional<F> {
     }
 }
 
-/// A field while its object is read.
-pub struct Slot<H, T>(pub Option<T>, pub PhantomData<H>);
+/// A field while its object is read. [`read_object`] either fills every slot, to be taken, or
+/// empties them all. So a slot needs no drop, and only a scalar that panics can leak one.
+pub struct Slot<H, T>(ManuallyDrop<Option<T>>, PhantomData<H>);
+
+impl<H, T> Slot<H, T> {
+    pub const EMPTY: Self = Self(ManuallyDrop::new(None), PhantomData);
+
+    pub fn take(self) -> T {
+        match ManuallyDrop::into_inner(self.0) {
+            Some(value) => value,
+            None => not_filled(),
+        }
+    }
+}
 
 pub trait AnySlot {
     fn is_filled(&self) -> bool;
     fn wanted(&self) -> Wanted;
     /// Fills the slot from its value, or with `None`, as a missing key does if it may.
     fn fill(&mut self, input: Option<Input<'_>>) -> Outcome;
+    fn empty(&mut self);
 }
 
 impl<H: Field<T>, T> AnySlot for Slot<H, T> {
@@ -173,11 +210,15 @@ impl<H: Field<T>, T> AnySlot for Slot<H, T> {
     }
 
     fn fill(&mut self, input: Option<Input<'_>>) -> Outcome {
-        self.0 = match input {
+        *self.0 = match input {
             Some(input) => Some(H::read(input)?),
             None => H::absent(),
         };
         Ok(())
+    }
+
+    fn empty(&mut self) {
+        *self.0 = None;
     }
 }
 
@@ -189,7 +230,13 @@ pub fn read_object(
     scalars: &[[&str; 3]],
     slots: &mut [&mut dyn AnySlot],
 ) -> Outcome {
-    read_present(input, keys, slots).map_err(|misfit| misfit.explained(scalars))?;
+    read_present(input, keys, slots)
+        .map_err(|misfit| misfit.explained(scalars))
+        .and_then(|()| fill_absent(keys, slots))
+        .inspect_err(|_| slots.iter_mut().for_each(|slot| slot.empty()))
+}
+
+fn fill_absent(keys: &[&str], slots: &mut [&mut dyn AnySlot]) -> Outcome {
     for (key, slot) in keys.iter().zip(slots).filter(|(_, slot)| !slot.is_filled()) {
         slot.fill(None)?;
         if !slot.is_filled() {
@@ -200,7 +247,7 @@ pub fn read_object(
 }
 
 #[cold]
-pub fn not_filled() -> ! {
+fn not_filled() -> ! {
     unreachable!("`read_object` fills every slot")
 }
 

@@ -33,6 +33,12 @@ impl<'a, A: Adapter> Adapted<'a, A> {
     }
 }
 
+impl<A: Adapter> Clone for Adapted<'_, A> {
+    fn clone(&self) -> Self {
+        Self(self.0.clone())
+    }
+}
+
 impl<A: Adapter, W: Carried + ?Sized> Scalar<W> for Adapted<'_, A> {
     fn from_wire(wire: &W) -> Result<Self, ScalarError> {
         A::read(&wire.to_value()).map(|target| Self(Cow::Owned(target)))
