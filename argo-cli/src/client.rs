@@ -11,6 +11,7 @@ use hyper::body::Body;
 use hyper::client::conn::http1::{self, SendRequest};
 use hyper_rustls::{HttpsConnector, HttpsConnectorBuilder};
 use hyper_util::client::legacy::connect::HttpConnector;
+use tokio::runtime::{Builder, Runtime};
 use tower_service::Service;
 
 use crate::failure::{Failure, Result};
@@ -31,6 +32,7 @@ pub fn boxed(body: impl Body<Data = Bytes, Error: Into<AnyError>> + Send + 'stat
 }
 
 /// A server to connect to.
+#[derive(Clone)]
 pub struct Endpoint {
     pub url: Uri,
     /// The `Host` header that names it.
@@ -106,9 +108,17 @@ pub fn parse_seconds(text: &str) -> std::result::Result<std::time::Duration, Str
         .ok_or_else(|| "it must be a number of seconds, above 0 and up to a day".into())
 }
 
+pub fn cannot_start(error: std::io::Error) -> Failure {
+    Failure::Network(format!("cannot start: {error}"))
+}
+
+/// A runtime for one thread.
+pub fn runtime() -> Result<Runtime> {
+    Builder::new_current_thread().enable_all().build().map_err(cannot_start)
+}
+
 pub fn block_on(work: impl Future<Output = Result>) -> Result {
-    let runtime = tokio::runtime::Runtime::new()
-        .map_err(|error| Failure::Network(format!("cannot start: {error}")))?;
+    let runtime = runtime()?;
     let result = runtime.block_on(work);
     // A name look-up that hangs must not hold up the exit.
     runtime.shutdown_background();

@@ -1,45 +1,21 @@
 //! The health check and the metrics, on an address of their own.
 
-use std::convert::Infallible;
-use std::sync::Arc;
 use std::time::Duration;
 
 use http::header::{ALLOW, CONTENT_TYPE};
 use http::{HeaderValue, Method, Request, Response, StatusCode};
 use hyper::body::Incoming;
-use hyper::server::conn::http1;
-use hyper_util::rt::TokioIo;
-use tokio::net::TcpListener;
-use tokio::sync::Semaphore;
 
+use super::Proxy;
 use super::refusal::plain_text;
-use super::{Proxy, accept};
 use crate::client::AnyBody;
 
 /// These are apart from `--max-connections`, so that a full proxy can still be watched.
-const MAX_CONNECTIONS: usize = 32;
+pub const MAX_CONNECTIONS: usize = 32;
 /// A connection has so long for its one request.
-const TIMEOUT: Duration = Duration::from_secs(5);
+pub const TIMEOUT: Duration = Duration::from_secs(5);
 
-pub async fn serve(proxy: Arc<Proxy>, listener: TcpListener) {
-    let places = Arc::new(Semaphore::new(MAX_CONNECTIONS));
-    while let Some((stream, _, place)) = accept(&listener, &places).await {
-        let proxy = proxy.clone();
-        let service = hyper::service::service_fn(move |request| {
-            std::future::ready(Ok::<_, Infallible>(answer(&proxy, &request)))
-        });
-        let http = http1::Builder::new()
-            .keep_alive(false)
-            .header_read_timeout(None)
-            .serve_connection(TokioIo::new(stream), service);
-        tokio::spawn(async move {
-            let _ = tokio::time::timeout(TIMEOUT, http).await;
-            drop(place);
-        });
-    }
-}
-
-fn answer(proxy: &Proxy, request: &Request<Incoming>) -> Response<AnyBody> {
+pub fn answer(proxy: &Proxy, request: &Request<Incoming>) -> Response<AnyBody> {
     let with = |mut response: Response<AnyBody>, name, value| {
         response.headers_mut().insert(name, HeaderValue::from_static(value));
         response

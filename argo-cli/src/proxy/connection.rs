@@ -1,8 +1,7 @@
-//! One client's connection: its requests, its WebSocket, and the watch on its time.
+//! One connection: its requests, its WebSocket, and the watch on its time.
 
 use std::convert::Infallible;
 use std::future::poll_fn;
-use std::net::SocketAddr;
 use std::pin::{Pin, pin};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::task::{Context, Poll, ready};
@@ -18,20 +17,37 @@ use tokio::time::{Instant, Sleep, sleep};
 
 use super::activity::{Activity, Phase, Side};
 use super::headers::{self, Peer};
-use super::{Proxy, exchange, system};
+use super::upstream::Upstream;
+use super::{Proxy, admin, exchange, system};
 use crate::client::{AnyBody, AnyError, MAX_HEADERS};
 
 /// The longest head of a request, and the most of a streamed answer that waits for a client.
 const BUFFER_BYTES: usize = 128 << 10;
 
-pub async fn serve(proxy: &Arc<Proxy>, stream: TcpStream, peer: SocketAddr) {
+#[derive(Clone, Copy)]
+pub enum Visitor<'a> {
+    Client {
+        peer: &'a Peer,
+        upstream: &'a Arc<Upstream>,
+    },
+    /// On the address of `--admin`, which is served through a shutdown.
+    Operator,
+}
+
+pub async fn serve(proxy: &Proxy, stream: TcpStream, visitor: Visitor<'_>) {
     system::tune(&stream);
-    let (peer, activity, tunnel) = (&Peer::new(peer), &Activity::new(), &Mutex::new(None));
+    let is_client = matches!(visitor, Visitor::Client { .. });
+    let (activity, tunnel) = (&Activity::new(), &Mutex::new(None));
     let answer = move |mut request: Request<Incoming>| {
         activity.enter(Phase::Answering);
         Box::pin(async move {
             let client_end = request.extensions_mut().remove::<OnUpgrade>();
-            let mut response = exchange::answer(proxy, peer, request).await;
+            let mut response = match visitor {
+                Visitor::Client { peer, upstream } => {
+                    exchange::answer(proxy, upstream, peer, request).await
+                }
+                Visitor::Operator => admin::answer(proxy, &request),
+            };
             if response.status() == StatusCode::SWITCHING_PROTOCOLS {
                 let ends = client_end.zip(response.extensions_mut().remove::<OnUpgrade>());
                 *tunnel.lock().unwrap_or_else(PoisonError::into_inner) = ends;
@@ -43,6 +59,7 @@ pub async fn serve(proxy: &Arc<Proxy>, stream: TcpStream, peer: SocketAddr) {
     };
     let io = TokioIo::new(activity.watch(stream, Side::Client));
     let mut http = http1::Builder::new()
+        .keep_alive(is_client)
         .header_read_timeout(None)
         .max_headers(MAX_HEADERS)
         .max_buf_size(BUFFER_BYTES)
@@ -54,7 +71,7 @@ pub async fn serve(proxy: &Arc<Proxy>, stream: TcpStream, peer: SocketAddr) {
         proxy,
         activity,
         alarm: pin!(sleep(proxy.args.timeout)),
-        shutdown: pin!(async { drop(is_stopping.wait_for(|is| *is).await) }),
+        shutdown: pin!(async { drop(is_stopping.wait_for(|is| *is && is_client).await) }),
         shutdown_began: None,
     };
     let has_ended_well = poll_fn(|context| {

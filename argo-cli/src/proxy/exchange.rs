@@ -19,12 +19,17 @@ use super::upload::Upload;
 use super::upstream::{Answer, Upstream};
 use crate::client::{AnyBody, boxed};
 
-pub async fn answer(proxy: &Proxy, peer: &Peer, request: Request<Incoming>) -> Response<AnyBody> {
+pub async fn answer(
+    proxy: &Proxy,
+    upstream: &Arc<Upstream>,
+    peer: &Peer,
+    request: Request<Incoming>,
+) -> Response<AnyBody> {
     let cors = Cors::of(&request, &proxy.args.cors_origin);
     let trip = Trip::new(proxy.args.timeout);
     let result = tokio::select! {
         biased;
-        result = forward(proxy, peer, request, &trip) => result,
+        result = forward(proxy, upstream, peer, request, &trip) => result,
         refusal = trip.expired() => Err(refusal),
     };
     result.unwrap_or_else(|refusal| {
@@ -35,6 +40,7 @@ pub async fn answer(proxy: &Proxy, peer: &Peer, request: Request<Incoming>) -> R
 
 async fn forward(
     proxy: &Proxy,
+    upstream: &Arc<Upstream>,
     peer: &Peer,
     request: Request<Incoming>,
     trip: &Trip,
@@ -47,7 +53,7 @@ async fn forward(
     let compression = Compression::negotiate(&mut head);
     headers::prepare_request(&mut head, &body, peer, proxy.args.preserve_host);
 
-    let forwarding = Forwarding { upstream: proxy.upstream.clone(), trip: trip.clone() };
+    let forwarding = Forwarding { upstream: upstream.clone(), trip: trip.clone() };
     let response = proxy.layer().layer(forwarding).call(Request::from_parts(head, body)).await;
     // A body that failed while the layer read it can still get a status that says so.
     trip.check()?;

@@ -1,7 +1,7 @@
 //! `argo proxy`: listens, reloads and shuts down.
 //!
-//! A request goes from `connection` through `exchange`, the Argo layer and `upstream`. Its answer
-//! comes back the same way, and through `compression`.
+//! A request goes from a `connection` on one of the `workers` through `exchange`, the Argo layer
+//! and `upstream`. Its answer comes back the same way, and through `compression`.
 
 mod activity;
 mod admin;
@@ -17,6 +17,7 @@ mod system;
 mod trip;
 mod upload;
 mod upstream;
+mod workers;
 
 use std::io;
 use std::net::SocketAddr;
@@ -28,18 +29,19 @@ use tokio::net::{TcpListener, TcpSocket, TcpStream};
 use tokio::runtime::Handle;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore, watch};
 
+use crate::client::{self, Endpoint};
 use crate::failure::{self, Failure, Result};
-use crate::{client, files};
+use crate::files;
 pub use args::Args;
+use connection::Visitor;
 use metrics::Metrics;
 use system::{Signal, Signals};
-use upstream::Upstream;
+use workers::Workers;
 
 /// What all connections share.
 struct Proxy {
     args: Args,
     layer: RwLock<ArgoLayer>,
-    upstream: Arc<Upstream>,
     budget: Budget,
     /// Runs long jobs, with `spawn_blocking`.
     background: Handle,
@@ -50,12 +52,11 @@ struct Proxy {
 }
 
 pub fn run(args: Args) -> Result {
-    let unable = |error| Failure::Network(format!("cannot start: {error}"));
-    let background = system::background_threads().map_err(unable)?;
+    system::restart_to_return_freed_memory();
+    let background = system::background_threads().map_err(client::cannot_start)?;
     let budget = Budget::new(args.max_buffered_bytes);
     let proxy = Arc::new(Proxy {
         layer: load_layer(&args, &budget, background.handle())?.into(),
-        upstream: Arc::new(Upstream::new(&args)?),
         budget,
         background: background.handle().clone(),
         places: Arc::new(Semaphore::new(args.max_connections as usize)),
@@ -65,7 +66,7 @@ pub fn run(args: Args) -> Result {
     });
     log::start(proxy.args.verbose);
     system::allow_open_files(proxy.args.max_connections);
-    let result = client::block_on(async { serve(proxy, Signals::new().map_err(unable)?).await });
+    let result = client::block_on(serve(proxy));
     background.shutdown_background();
     result
 }
@@ -127,16 +128,17 @@ impl Proxy {
     }
 }
 
-async fn serve(proxy: Arc<Proxy>, mut signals: Signals) -> Result {
+async fn serve(proxy: Arc<Proxy>) -> Result {
     let args = &proxy.args;
+    let mut signals = Signals::new().map_err(client::cannot_start)?;
+    let workers = Workers::start(&Endpoint::new(&args.upstream)?)?;
     let (listener, address) = listen(args.listen)?;
     if let Some((listener, address)) = args.admin.map(listen).transpose()? {
         failure::tell(format_args!("admin on http://{address}"));
-        tokio::spawn(admin::serve(proxy.clone(), listener));
+        tokio::spawn(accept_operators(proxy.clone(), listener));
     }
     failure::tell(format_args!("listening on http://{address} for {}", args.upstream));
-    tokio::spawn(proxy.upstream.clone().close_idle_links());
-    let accepting = tokio::spawn(accept_clients(proxy.clone(), listener));
+    let accepting = tokio::spawn(accept_clients(proxy.clone(), listener, workers));
     let reloads = watch::Sender::new(());
     tokio::spawn(reload_when_asked(proxy.clone(), reloads.subscribe()));
     while let Signal::Reload = signals.next().await {
@@ -165,13 +167,19 @@ async fn reload_when_asked(proxy: Arc<Proxy>, mut asked: watch::Receiver<()>) {
     }
 }
 
-async fn accept_clients(proxy: Arc<Proxy>, listener: TcpListener) {
+async fn accept_clients(proxy: Arc<Proxy>, listener: TcpListener, workers: Workers) {
     while let Some((stream, peer, place)) = accept(&listener, &proxy.places).await {
+        workers.serve(proxy.clone(), stream, peer, place);
+    }
+}
+
+async fn accept_operators(proxy: Arc<Proxy>, listener: TcpListener) {
+    let places = Arc::new(Semaphore::new(admin::MAX_CONNECTIONS));
+    while let Some((stream, _, place)) = accept(&listener, &places).await {
         let proxy = proxy.clone();
         tokio::spawn(async move {
-            proxy.metrics.count_connections(1);
-            connection::serve(&proxy, stream, peer).await;
-            proxy.metrics.count_connections(-1);
+            let serving = connection::serve(&proxy, stream, Visitor::Operator);
+            let _ = tokio::time::timeout(admin::TIMEOUT, serving).await;
             drop(place);
         });
     }

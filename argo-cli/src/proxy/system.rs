@@ -1,4 +1,4 @@
-//! What the proxy asks of the operating system: signals, threads, files and socket options.
+//! What the proxy asks of the operating system: signals, memory, threads, files and socket options.
 
 use std::io;
 use std::time::Duration;
@@ -50,12 +50,38 @@ impl Signals {
     }
 }
 
+/// Once glibc has seen a large buffer freed, it keeps such buffers for each thread, and the process
+/// outgrows `--max-buffered-bytes` by half or more. Short of unsafe code, only the environment at
+/// start-up turns that off. So this starts the program again in the same process, if it can.
+pub fn restart_to_return_freed_memory() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    {
+        use std::os::unix::process::CommandExt;
+
+        const MAPPED_FROM: &str = "MALLOC_MMAP_THRESHOLD_";
+        let mut arguments = std::env::args_os();
+        if std::env::var_os(MAPPED_FROM).is_none()
+            && let (Ok(program), Some(name)) = (std::env::current_exe(), arguments.next())
+        {
+            let _ = std::process::Command::new(program)
+                .arg0(name)
+                .args(arguments)
+                .env(MAPPED_FROM, (1 << 20).to_string())
+                .env("MALLOC_TRIM_THRESHOLD_", (4 << 20).to_string())
+                .exec();
+        }
+    }
+}
+
+pub fn cores() -> usize {
+    std::thread::available_parallelism().map_or(1, usize::from)
+}
+
 /// Threads for transcoding and compression, which give way to those that serve requests.
 pub fn background_threads() -> io::Result<Runtime> {
-    let cores = std::thread::available_parallelism().map_or(1, usize::from);
     Builder::new_current_thread()
         .thread_name("argo-background")
-        .max_blocking_threads(4 * cores)
+        .max_blocking_threads(4 * cores())
         .on_thread_start(|| {
             // Elsewhere, this would lower the whole process.
             #[cfg(target_os = "linux")]

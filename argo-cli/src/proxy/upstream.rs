@@ -3,7 +3,6 @@
 //! The task that serves a client also drives the link that its request is on. That saves two
 //! switches between tasks for each request, and a client that stops reading holds the server back.
 
-use std::collections::VecDeque;
 use std::future::poll_fn;
 use std::pin::{Pin, pin};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -18,11 +17,10 @@ use hyper::body::{Body, Frame, Incoming, SizeHint};
 use hyper::client::conn::http1::SendRequest;
 use tokio::time::{Instant, Sleep, sleep};
 
+use super::headers;
 use super::refusal::Refusal;
 use super::trip::Trip;
-use super::{Args, headers};
 use crate::client::{AnyBody, AnyError, Driver, Endpoint};
-use crate::failure;
 
 /// Shorter than the 5 seconds after which Node.js closes an idle connection under us.
 const MAX_IDLE: Duration = Duration::from_secs(4);
@@ -32,7 +30,7 @@ const TURN_BYTES: usize = 128 << 10;
 pub struct Upstream {
     endpoint: Endpoint,
     /// With the time when each became idle, oldest first.
-    idle: Mutex<VecDeque<(Link, Instant)>>,
+    idle: Mutex<Vec<(Link, Instant)>>,
 }
 
 struct Link {
@@ -54,8 +52,8 @@ fn without_waking() -> Context<'static> {
 }
 
 impl Upstream {
-    pub fn new(args: &Args) -> failure::Result<Self> {
-        Ok(Self { endpoint: Endpoint::new(&args.upstream)?, idle: Mutex::default() })
+    pub fn new(endpoint: Endpoint) -> Self {
+        Self { endpoint, idle: Mutex::default() }
     }
 
     pub async fn send(
@@ -123,13 +121,13 @@ impl Upstream {
         }
     }
 
-    fn idle(&self) -> MutexGuard<'_, VecDeque<(Link, Instant)>> {
+    fn idle(&self) -> MutexGuard<'_, Vec<(Link, Instant)>> {
         self.idle.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     fn idle_link(&self) -> Option<Link> {
         loop {
-            let (mut link, since) = self.idle().pop_back()?;
+            let (mut link, since) = self.idle().pop()?;
             // This notices if the server has closed it meanwhile.
             link.drive(&mut without_waking());
             if link.sender.is_ready() && since.elapsed() < MAX_IDLE {
@@ -141,10 +139,7 @@ impl Upstream {
     pub async fn close_idle_links(self: Arc<Self>) {
         loop {
             sleep(Duration::from_secs(1)).await;
-            let mut idle = self.idle();
-            let old = idle.partition_point(|(_, since)| since.elapsed() >= MAX_IDLE);
-            let closing: Vec<_> = idle.drain(..old).collect();
-            drop((idle, closing));
+            self.idle().retain(|(_, since)| since.elapsed() < MAX_IDLE);
         }
     }
 
@@ -181,7 +176,7 @@ impl Answer {
             link.drive(&mut without_waking());
             // It is not ready if it has closed, or is still sending the request.
             if link.sender.is_ready() {
-                self.upstream.idle().push_back((link, Instant::now()));
+                self.upstream.idle().push((link, Instant::now()));
             }
         }
     }
