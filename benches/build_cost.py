@@ -1,20 +1,30 @@
 #!/usr/bin/env python3
-"""Build times and binary size beside graphql_client, on the GitHub schema in ARGO_VECTORS.
+"""What generated code costs to build, in processor time.
 
-Usage: benches/build_cost.py [--rebuild-only]
+Usage: benches/build_cost.py peers [--cold-only]   Beside graphql_client, on the GitHub schema in ARGO_VECTORS
+       benches/build_cost.py apps [NAME...]        The real apps in ARGO_APPS, and Saleor with the first release too
 """
 
 import os
+import re
 import shutil
 import statistics
 import subprocess
 import sys
 import tempfile
-import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 EDITS = 7
+RELEASE = "7c2a1ae"
+# Each app's schema and operations.
+APPS = {
+    "railway": ("railway/schema.json", "railway/operations"),
+    "linear": ("linear/schema.graphql", "linear/_generated_documents.graphql"),
+    "saleor": ("saleor-dashboard/schema.graphql", "saleor-dashboard/operations"),
+}
+PACKAGE = '[package]\nname = "client"\nversion = "0.0.0"\nedition = "2024"\n[profile.release]\nstrip = true\n[dependencies]\n'
 ACTOR = "author { __typename login ... on User { name company } }"
 PAGE = "totalCount pageInfo { hasNextPage endCursor }"
 CONNECTIONS = [
@@ -61,58 +71,141 @@ def sources(route, count):
     return dependencies, {"build.rs": build, "src/main.rs": "argo_runtime::include_operations!();\n" + tail}
 
 
+def run(command, folder, environment=None):
+    """The processor time and the peak megabytes of a command, and what it wrote to standard error."""
+    with tempfile.TemporaryFile("w+") as errors:
+        child = subprocess.Popen(command, cwd=folder, env={**os.environ, **(environment or {})}, stderr=errors)
+        _, status, usage = os.wait4(child.pid, 0)
+        errors.seek(0)
+        text = errors.read()
+    if status != 0:
+        sys.exit(text)
+    return usage.ru_utime + usage.ru_stime, usage.ru_maxrss // 1024, text
+
+
 def cargo(folder, *arguments):
-    start = time.perf_counter()
-    environment = {**os.environ, "CARGO_TARGET_DIR": str(folder / "target"), "CARGO_INCREMENTAL": "0" if "--release" in arguments else "1"}
-    done = subprocess.run(["cargo", *arguments], cwd=folder, env=environment, capture_output=True, text=True)
-    if done.returncode != 0:
-        sys.exit(done.stderr)
-    if arguments[0] == "build" and "Compiling client" not in done.stderr:
+    environment = {"CARGO_TARGET_DIR": str(folder / "target"), "CARGO_INCREMENTAL": "0" if "--release" in arguments else "1"}
+    seconds, _, text = run(["cargo", *arguments], folder, environment)
+    if arguments[0] != "fetch" and not re.search("(Compiling|Checking) client", text):
         sys.exit(f"{folder} did not rebuild")
-    return time.perf_counter() - start
+    return seconds
+
+
+def together(measure, subjects):
+    """Measures all at once, so that a busy machine slows them alike."""
+    with ThreadPoolExecutor(len(subjects)) as pool:
+        return list(pool.map(measure, subjects))
+
+
+def write_files(folder, files):
+    for name, text in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_text(text)
 
 
 def write(folder, route, count, schema):
     dependencies, files = sources(route, count)
-    package = '[package]\nname = "client"\nversion = "0.0.0"\nedition = "2024"\n[profile.release]\nstrip = true\n'
-    files["Cargo.toml"] = f'{package}[dependencies]\nserde_json = "1"\n{dependencies}'
+    files["Cargo.toml"] = f'{PACKAGE}serde_json = "1"\n{dependencies}'
     files.update({f"ops/Op{index}.graphql": query(index) for index in range(count)})
-    for name, text in files.items():
-        (folder / name).parent.mkdir(parents=True, exist_ok=True)
-        (folder / name).write_text(text)
+    write_files(folder, files)
     shutil.copyfile(schema, folder / "schema.graphql")
     cargo(folder, "fetch")
 
 
 def compare(work, count, schema):
     folders = {route: work / f"{count}-{index}" for index, route in enumerate(["graphql_client", "argo, build.rs", "argo, macro"])}
-    cold, rebuilds = {}, {route: [] for route in folders}
     for route, folder in folders.items():
         write(folder, route, count, schema)
-        cold[route] = cargo(folder, "build")
+    cold = dict(zip(folders, together(lambda folder: cargo(folder, "build"), folders.values())))
+    if "--cold-only" in sys.argv:
+        return print("\n".join(f"| {count} | {route} | {seconds:.1f} | | |" for route, seconds in cold.items()))
     # In turn, so that noise falls on all alike. Each edit renames a field, which changes a type.
+    rebuilds = {route: [] for route in folders}
     for edit in range(EDITS):
         for route, folder in folders.items():
             (folder / "ops/Op0.graphql").write_text(query(0, f"name{edit}"))
             rebuilds[route].append(cargo(folder, "build"))
     for route, folder in folders.items():
-        size = ""
-        if "--rebuild-only" not in sys.argv:
-            cargo(folder, "build", "--release")
-            size = (folder / "target/release/client").stat().st_size // 1024
+        cargo(folder, "build", "--release")
+        size = (folder / "target/release/client").stat().st_size // 1024
         print(f"| {count} | {route} | {cold[route]:.1f} | {statistics.median(rebuilds[route]):.2f} | {size} |", flush=True)
 
 
-def main():
-    if "ARGO_VECTORS" not in os.environ:
-        return print("skipped: ARGO_VECTORS is not set")
-    schema = Path(os.environ["ARGO_VECTORS"]) / "github/schema.graphql"
-    if not schema.exists():
-        sys.exit(f"ARGO_VECTORS names a folder without {schema}")
+def peers(work, vectors):
     print("| Operations | Generator | Cold build, s | Rebuild, s | Release binary, KiB |\n| --: | --- | --: | --: | --: |")
-    with tempfile.TemporaryDirectory() as work:
-        for count in [1, 50]:
-            compare(Path(work), count, schema)
+    for count in [1] if "--cold-only" in sys.argv else [1, 50]:
+        compare(work, count, vectors / "github/schema.graphql")
+
+
+class Version:
+    """A library of generated code, and an unoptimised generator as a build script has, from one source tree."""
+
+    GENERATOR = """fn main() -> Result<(), argo_codegen::Error> {
+        let paths: Vec<_> = std::env::args().skip(1).collect();
+        let config = argo_codegen::Config::new(&paths[0]).operations(&paths[1]).operations(&paths[2]);
+        let code = config.default_codec(argo_codegen::Codec::Desc).generate()?.code();
+        Ok(std::fs::write(&paths[3], code).unwrap())
+    }"""
+
+    def __init__(self, name, tree, work):
+        self.name, self.generator, self.library = name, work / name / "generator", work / name / "library"
+        crate = lambda name: f'{PACKAGE}{name} = {{ path = "{(tree / name).as_posix()}" }}\n'
+        write_files(self.generator, {"Cargo.toml": crate("argo-codegen"), "src/main.rs": self.GENERATOR})
+        write_files(self.library, {"Cargo.toml": crate("argo-runtime"), "src/lib.rs": ""})
+        # The dependencies are not measured.
+        for folder, command in [(self.generator, "build"), (self.library, "check"), (self.library, "build")]:
+            cargo(folder, command)
+
+    def generate(self, schema, operations, alias):
+        """Beside the app's operations there is one of ours, whose field is renamed to `alias`."""
+        edited, code = self.library / "edited.graphql", self.library / "src/lib.rs"
+        edited.write_text(f"query Edited {{ {alias}: __typename }}")
+        seconds, megabytes, _ = run([self.generator / "target/debug/client", schema, operations, edited, code], self.library)
+        # rustc makes machine code only for what is used.
+        names = re.findall(r"^    pub struct (\w+);", code.read_text(), re.MULTILINE)
+        uses = "".join(f"|bytes| <{name} as argo_runtime::Operation>::decode(bytes).is_ok(),\n" for name in names)
+        with code.open("a") as file:
+            file.write(f"pub static DECODERS: &[fn(&[u8]) -> bool] = &[\n{uses}];\n")
+        return seconds, megabytes
+
+    def measure(self, schema, operations):
+        shutil.rmtree(self.library / "target/debug/incremental")
+        seconds, megabytes = self.generate(schema, operations, "before")
+        check, build = cargo(self.library, "check"), cargo(self.library, "build")
+        rebuild = self.generate(schema, operations, "after")[0] + cargo(self.library, "build")
+        return f"{self.name} | {seconds:.1f} | {megabytes} | {check:.1f} | {build:.1f} | {rebuild:.1f}"
+
+
+def apps(work, folder):
+    names = sys.argv[2:] or list(APPS)
+    current = Version("current", ROOT, work)
+    print("| App | Version | Generator, s | Its peak, MB | Check, s | Debug build, s | Rebuild, s |\n| --- | --- | --: | --: | --: | --: | --: |")
+    for name in names:
+        versions = [current]
+        # The first release refuses the files of the others.
+        if name == "saleor":
+            archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, capture_output=True, check=True).stdout
+            (work / "tree").mkdir()
+            subprocess.run(["tar", "-x"], cwd=work / "tree", input=archive, check=True)
+            versions.append(Version(RELEASE, work / "tree", work))
+        for row in together(lambda version: version.measure(*(folder / path for path in APPS[name])), versions):
+            print(f"| {name} | {row} |", flush=True)
+
+
+def main():
+    parts = {"peers": (peers, "ARGO_VECTORS"), "apps": (apps, "ARGO_APPS")}
+    chosen = sys.argv[1:2] or list(parts)
+    if chosen[0] not in parts or (chosen == ["apps"] and not set(sys.argv[2:]) <= set(APPS)):
+        sys.exit(__doc__)
+    for measure, variable in map(parts.get, chosen):
+        if variable not in os.environ:
+            print(f"skipped: {variable} is not set")
+            continue
+        folder = Path(os.environ[variable]).resolve()
+        if not folder.is_dir():
+            sys.exit(f"{variable} names {folder}, which is not a folder")
+        with tempfile.TemporaryDirectory() as work:
+            measure(Path(work), folder)
 
 
 if __name__ == "__main__":

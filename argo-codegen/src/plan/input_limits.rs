@@ -8,8 +8,9 @@ use crate::graphql::ast::{Operation, TypeRef};
 
 /// A little under rustc's default `recursion_limit`, which leaves room for the future around it.
 const DEEPEST: usize = 112;
-/// A debug build keeps a copy on the stack for each `with_` call of a chain.
-const LARGEST_BYTES: usize = 16 << 10;
+/// A debug build keeps a copy on the stack for each `with_` call of a chain, and thirty of
+/// these come near to filling a thread's 2 MiB.
+const LARGEST_BYTES: usize = 48 << 10;
 /// The size of a field that holds a string, a list or a box.
 const FIELD_BYTES: usize = 24;
 

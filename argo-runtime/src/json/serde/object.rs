@@ -223,7 +223,7 @@ impl<H: Field<T>, T> AnySlot for Slot<H, T> {
 }
 
 /// Fills every slot, each from the key at its index, and passes over other keys. `scalars` is for
-/// [`Misfit::explained`].
+/// `Misfit::explained`.
 pub fn read_object(
     input: Input<'_>,
     keys: &[&str],
