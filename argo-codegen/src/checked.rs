@@ -12,6 +12,8 @@ use crate::files::{self, imports::Imports};
 use crate::graphql::library::Library;
 use crate::graphql::print;
 use crate::graphql::validate::{Origin, validate};
+#[cfg(feature = "promises")]
+use crate::plan::promises::Promises;
 use crate::plan::{Valid, wire};
 use crate::{Diagnostic, Error, Schema, Source};
 
@@ -30,6 +32,28 @@ impl Schema {
         document: &str,
         operation_name: Option<&str>,
     ) -> Result<WireSchema, Error> {
+        self.with_plan(document, operation_name, |_, plan| Ok(plan.schema))
+    }
+
+    /// [`Self::wire_schema`], with what a server must check before it answers a generated client.
+    ///
+    /// # Errors
+    /// As [`Self::wire_schema`].
+    #[doc(hidden)]
+    #[cfg(feature = "promises")]
+    pub fn wire_schema_and_promises(&self, document: &str, operation_name: Option<&str>) -> Result<(WireSchema, Promises), Error> {
+        self.with_plan(document, operation_name, |valid, plan| match Promises::of(valid, &plan) {
+            Some(promises) => Ok((plan.schema, promises)),
+            None => Err(Diagnostic::at(plan.operation.span(), "the operation has too many combinations of type conditions").into()),
+        })
+    }
+
+    fn with_plan<T>(
+        &self,
+        document: &str,
+        operation_name: Option<&str>,
+        then: impl for<'a> FnOnce(Valid<'a>, wire::Plan<'a>) -> Result<T, Error>,
+    ) -> Result<T, Error> {
         let mut report = Report::with_room(MOST_ERRORS_FOR_A_REQUEST);
         let sources = [Source::new("<query>", document)];
         let library = Library::parse(&sources, Imports::default(), &BTreeSet::new(), &mut report);
@@ -38,8 +62,8 @@ impl Schema {
         let name_of = |index: usize| library.operations[index].name.as_deref();
         let operation =
             &library.operations[pick(library.operations.len(), name_of, operation_name)?];
-        let mut plans = wire::plan(Valid { schema: self, library: &library }, [operation])?;
-        Ok(plans.swap_remove(0).schema)
+        let valid = Valid { schema: self, library: &library };
+        then(valid, wire::plan(valid, [operation])?.swap_remove(0))
     }
 
     /// Validates sources of operations, which may share fragments, and derives each wire schema.

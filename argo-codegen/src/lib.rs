@@ -36,5 +36,6 @@ pub use diagnostic::{Diagnostic, Error};
 pub use emit::OptionInputs;
 pub use graphql::schema::introspection;
 pub use graphql::schema::{Codec, ParseCodecError, Schema};
+#[cfg(feature = "promises")]
 pub use plan::promises::Promises;
 pub use source::Source;

@@ -103,6 +103,12 @@ pub mod __private {
         pub use crate::model::value::Value;
     }
 
+    /// For the server's layer.
+    #[cfg(feature = "json")]
+    pub mod promises {
+        pub use crate::json::promises::{FieldRule, Rule, check_errors, check_fields};
+    }
+
     /// The JSON form of generated types.
     pub mod json {
         pub use crate::json::serde::prelude;

@@ -131,6 +131,8 @@ pub(crate) struct Shapes<'a> {
     /// The selections written in fragments, which every operation shares.
     shared: HashMap<SetsIdentity<'a>, ShapeId>,
     by_home: HashMap<Home, ShapeId>,
+    /// How many more occurrences of fields may be looked at. Once it is `None`, shapes are empty.
+    pub work_left: Option<usize>,
 }
 
 /// The struct being filled, and the modules that the types of its fields can go to.
@@ -182,6 +184,7 @@ impl<'a> Shapes<'a> {
             current: None,
             shared: HashMap::new(),
             by_home: HashMap::new(),
+            work_left: Some(usize::MAX),
         }
     }
 
@@ -253,7 +256,14 @@ impl<'a> Shapes<'a> {
     }
 
     fn make(&mut self, sets: &[Set<'a>], home: Home, role: Role, depth: usize) -> ShapeId {
-        let Contents { groups, spreads } = collect(self.valid, sets, Known::Nothing, depth);
+        let affordable = if self.work_left.is_some() { sets } else { &[] };
+        let Contents { mut groups, spreads } = collect(self.valid, affordable, Known::Nothing, depth);
+        // An enum looks at each occurrence again for each type that the object can have.
+        let possible: usize = sets.iter().map(|set| set.ty.possible.len()).max().unwrap_or(0);
+        let looks = if groups.iter().any(Group::is_typename) { 1 + possible } else { 1 };
+        let work = looks * groups.iter().map(|group| group.occurrences.len()).sum::<usize>();
+        self.work_left = self.work_left.and_then(|left| left.checked_sub(work));
+        groups.retain(|_| self.work_left.is_some());
         let kind = match self.choice(sets, &groups, &home.children, role, depth) {
             Some(choice) => Kind::Enum(choice),
             None => {

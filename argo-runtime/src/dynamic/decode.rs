@@ -15,7 +15,8 @@ use crate::model::error::DecodeErrorKind::Mismatch;
 use crate::model::graphql_error::GraphqlError;
 use crate::model::response::{Response, extensions_from};
 use crate::model::value::{Map, Value};
-use crate::read::careful::{Careful, Input};
+use crate::read::careful::Careful;
+use crate::read::input::Input;
 use crate::read::message::{ReadData, Target, gather, header_within_limit, read_quickly};
 use crate::read::{Failed, Reader};
 use crate::write::message::Output;
@@ -23,6 +24,9 @@ use crate::write::message::Output;
 /// How many bytes of strings are kept from a stream that promises no backreferences: argo-js
 /// breaks that promise, but to keep them all would be to hold the message.
 const STRINGS_KEPT_FROM_STREAM: usize = 1 << 20;
+
+/// An inline stream that ends within this many bytes is read whole, which needs no tracker.
+const SHORT_STREAM: usize = 255 << 10;
 
 /// How many items of a stream's list get room before they arrive.
 const TRUSTED_STREAM_LEN: usize = 256;
@@ -80,15 +84,16 @@ fn stream_into(
     options: &DecodeOptions,
 ) -> Result<(), DecodeError> {
     let (Header { modes, .. }, mut message) = Header::read_from(&mut *stream, options.dialect)?;
-    let limit = options.max_message_bytes;
-    if !modes.contains(Modes::INLINE_EVERYTHING) {
-        stream
-            .take(limit as u64)
-            .read_to_end(&mut message)
-            .map_err(|error| DecodeError::io(error).at(message.len()))?;
+    let (header_len, limit) = (message.len(), options.max_message_bytes);
+    let is_inline = modes.contains(Modes::INLINE_EVERYTHING);
+    let wanted = if is_inline { SHORT_STREAM.min(limit.saturating_sub(header_len)) } else { limit };
+    let read = stream.take(wanted as u64).read_to_end(&mut message);
+    let len = read.map_err(|error| DecodeError::io(error).at(message.len()))?;
+    if !is_inline || len < wanted {
         return slice_into(target, &message, schema, options);
     }
-    let mut careful = Careful::new(Input::stream(stream, message.len(), limit));
+    let first_byte = message.first().copied();
+    let mut careful = Careful::new(Input::stream(message, header_len, stream, limit));
     if modes.contains(Modes::NO_DEDUPLICATION) || options.dialect == Dialect::Erlang {
         careful.will_remember = STRINGS_KEPT_FROM_STREAM;
     }
@@ -97,7 +102,7 @@ fn stream_into(
     reader.become_careful(careful);
     reader
         .response_of(schema, target)
-        .map_err(|error| error.with_dialect_hint(options.dialect, message.first().copied()))
+        .map_err(|error| error.with_dialect_hint(options.dialect, first_byte))
 }
 
 pub(crate) fn self_describing(

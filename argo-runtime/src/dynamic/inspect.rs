@@ -13,7 +13,8 @@ use crate::model::error::DecodeError;
 use crate::model::text::Str;
 use crate::read::Reader;
 use crate::read::account::Entry;
-use crate::read::careful::{Careful, Input, Log};
+use crate::read::careful::{Careful, Log};
+use crate::read::input::Input;
 use crate::read::message::{gather, header_within_limit};
 use crate::read::tokens::part_at;
 

@@ -121,7 +121,7 @@ pub(crate) fn write_scalar(
 ) -> Result<(), EncodeError> {
     match (node, *value) {
         (Node::Boolean, View::Bool(value)) => writer.boolean(value),
-        (Node::String(block), View::String(text)) => writer.string(*block, text),
+        (Node::String(block), View::String(text)) => writer.text(*block, text),
         (Node::Int(block), view) => {
             let value = integer(&view)?;
             let out_of_range =

@@ -198,6 +198,7 @@ impl Header {
         Ok((Self { modes, user_flags: UserFlags { groups } }, len))
     }
 
+    #[inline]
     pub(crate) fn write(out: &mut Vec<u8>, dialect: Dialect, mut modes: Modes, flags: &UserFlags) {
         if !flags.is_empty() {
             modes |= Modes::HAS_USER_FLAGS;

@@ -38,9 +38,17 @@ pub(crate) const fn unzigzag(raw: u64) -> i64 {
     (raw >> 1) as i64 ^ -((raw & 1) as i64)
 }
 
-#[inline]
+#[inline(always)]
 pub(crate) fn write(out: &mut Vec<u8>, value: i64) {
-    let mut raw = zigzag(value);
+    match zigzag(value) {
+        raw @ ..0x80 => out.push(raw as u8),
+        raw @ ..0x4000 => out.extend_from_slice(&[raw as u8 | 0x80, (raw >> 7) as u8]),
+        raw => write_long(out, raw),
+    }
+}
+
+#[inline(never)]
+fn write_long(out: &mut Vec<u8>, mut raw: u64) {
     while raw >= 0x80 {
         out.push(raw as u8 | 0x80);
         raw >>= 7;

@@ -34,6 +34,8 @@ pub(crate) struct Layout {
     pub blocks: Vec<BlockKey>,
     /// How deep records and lists nest.
     pub depth: usize,
+    /// A block can hold both strings and byte strings, through self-describing values.
+    pub mixes_text_and_bytes: bool,
 }
 
 #[derive(Clone)]
@@ -215,7 +217,7 @@ impl Layout {
         static LAYOUT: LazyLock<Layout> = LazyLock::new(|| {
             let fixed = [("String", true), ("Int", false), ("Float", false), ("Bytes", true)];
             let blocks = fixed.map(|(key, dedupe)| BlockKey { key: key.into(), dedupe }).to_vec();
-            Layout { data: Node::Desc, blocks, depth: 0 }
+            Layout { data: Node::Desc, blocks, depth: 0, mixes_text_and_bytes: false }
         });
         &LAYOUT
     }
@@ -226,7 +228,10 @@ impl Layout {
         blocks.extend(placed.iter().map(|&key| BlockKey { key: key.into(), dedupe: false }));
         let mut checker = Checker { placed: blocks.len(), blocks, seen: HashMap::new() };
         let data = checker.node(data, 0).map_err(|error| error.within("data"))?;
-        Ok(Self { depth: data.depth(), data, blocks: checker.blocks })
+        let holds = |key, of: WireType| checker.seen.get(key).is_some_and(|seen| *seen.1 == of);
+        let mixes_text_and_bytes =
+            holds("Bytes", WireType::String) || holds("String", WireType::Bytes);
+        Ok(Self { depth: data.depth(), data, blocks: checker.blocks, mixes_text_and_bytes })
     }
 }
 

@@ -55,7 +55,6 @@ pub(crate) fn decode<D: DeserializeOwned>(
 }
 
 /// The errors and extensions of a response, whatever its data is.
-#[cfg(feature = "http")]
 pub(crate) fn without_data(
     json: &[u8],
     layout: &Layout,

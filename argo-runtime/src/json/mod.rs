@@ -7,6 +7,9 @@ mod foreign_value;
 #[cfg(feature = "json")]
 mod print;
 #[cfg(feature = "json")]
+#[doc(hidden)]
+pub(crate) mod promises;
+#[cfg(feature = "json")]
 mod root;
 #[cfg(feature = "json")]
 mod scan;

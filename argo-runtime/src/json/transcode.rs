@@ -4,7 +4,7 @@ use super::print;
 use super::root::Root;
 use super::scan::fault::Fault;
 use super::scan::place::path_at;
-use super::scan::{Scanner, Scratch};
+use super::scan::{Scanner, Scratch, without_mark};
 use super::serde::input::Limits;
 use super::serde::read::{Numbers, value};
 use super::serde::scanned;
@@ -70,7 +70,7 @@ impl WireSchema {
         buffer: &mut Vec<u8>,
         options: &EncodeOptions,
     ) -> Result<(), EncodeError> {
-        let bytes = json.strip_prefix("\u{feff}".as_bytes()).unwrap_or(json);
+        let bytes = without_mark(json);
         let invalid = |fault: Fault| fault.to_encode_error(bytes, options.max_depth);
         let json = Scanner::from_utf8(bytes).map_err(invalid)?;
         self.transcode(json, buffer, options).map_err(|error| {

@@ -250,6 +250,11 @@ impl EncodeError {
         Self::new(EncodeErrorKind::Mismatch, message)
     }
 
+    pub(crate) fn without_path(mut self) -> Self {
+        self.0.path.0.clear();
+        self
+    }
+
     pub(crate) fn within(self, segment: impl Into<PathSegment>) -> Self {
         self.under([segment.into()])
     }

@@ -1,8 +1,8 @@
 //! What a careful reader has beyond a fast one: a buffered input, a path, and a log.
 
-use std::io::{self, BufRead, BufReader};
 use std::ops::Range;
 
+use super::input::Input;
 use super::{Failed, Read, Reader};
 use crate::format::tracker::{Token, Tracker};
 use crate::model::error::{self, DecodeError, DecodeErrorKind};
@@ -35,54 +35,6 @@ pub(crate) struct Log {
     pub backreference: Option<i64>,
 }
 
-/// The core of a message, from memory or from a stream.
-pub(crate) struct Input<'a> {
-    source: Box<dyn BufRead + 'a>,
-    pub offset: usize,
-    limit: usize,
-}
-
-impl<'a> Input<'a> {
-    pub fn slice(message: &'a [u8], offset: usize) -> Self {
-        Self { source: Box::new(&message[offset..]), offset, limit: usize::MAX }
-    }
-
-    pub fn stream(stream: &'a mut dyn io::Read, offset: usize, limit: usize) -> Self {
-        Self { source: Box::new(BufReader::new(stream)), offset, limit }
-    }
-
-    pub fn peek(&mut self) -> Result<Option<u8>, DecodeError> {
-        loop {
-            match self.source.fill_buf() {
-                Ok([]) => return Ok(None),
-                Ok(_) if self.offset >= self.limit => {
-                    return Err(DecodeError::message_limit(self.limit));
-                }
-                Ok([byte, ..]) => return Ok(Some(*byte)),
-                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-                Err(error) => return Err(DecodeError::io(error)),
-            }
-        }
-    }
-
-    /// Passes a byte that [`Self::peek`] has seen.
-    pub fn advance(&mut self) {
-        self.source.consume(1);
-        self.offset += 1;
-    }
-
-    /// Up to `len` bytes. The result grows as they arrive, since `len` may be a lie.
-    pub fn take(&mut self, len: usize) -> Result<Vec<u8>, DecodeError> {
-        if len > self.limit.saturating_sub(self.offset) && self.limit != usize::MAX {
-            return Err(DecodeError::message_limit(self.limit));
-        }
-        let mut bytes = Vec::with_capacity(len.min(1024));
-        let mut source = io::Read::take(&mut self.source, len as u64);
-        self.offset += io::Read::read_to_end(&mut source, &mut bytes).map_err(DecodeError::io)?;
-        Ok(bytes)
-    }
-}
-
 impl<'a> Careful<'a> {
     pub fn new(input: Input<'a>) -> Self {
         Self {
@@ -108,15 +60,17 @@ impl<'a> Careful<'a> {
 impl<'a> Reader<'a> {
     /// Shuts the fast paths.
     pub(crate) fn become_careful(&mut self, careful: Careful<'a>) {
-        (self.core, self.pos) = (&[], 0);
+        (self.core, self.pos, self.inline) = (&[], 0, None);
         self.careful = Some(Box::new(careful));
     }
 
+    #[inline]
     pub(super) fn tracker(&mut self) -> Option<&mut Tracker<'a>> {
         self.careful.as_mut()?.tracker.as_mut()
     }
 
     /// Brings the path up to the value about to be read.
+    #[inline]
     pub(super) fn enter(&mut self) -> Read<()> {
         let limit = self.options.max_depth;
         let Some(tracker) = self.tracker() else { return Ok(()) };
@@ -127,6 +81,7 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
+    #[inline]
     pub(super) fn pass(&mut self, token: Token) {
         if let Some(tracker) = self.tracker() {
             tracker.pass(token);
@@ -179,6 +134,7 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
+    #[inline]
     pub(super) fn mark(&mut self, offset: usize) {
         if let Some(careful) = &mut self.careful {
             careful.mark = offset;

@@ -21,7 +21,13 @@ impl<'a> Reader<'a> {
 
     /// The `extensions` field of the root record.
     pub(super) fn root_extensions(&mut self) -> Read<Map> {
-        let is_there = self.options.dialect == Dialect::Erlang || self.peek()? == Some(0);
+        let is_there = match (self.options.dialect, self.peek()?) {
+            // erlang-argo ends here if it was given the reference root. An inline message has no
+            // length to tell that from a cut.
+            (Dialect::Erlang, None) => self.modes.contains(Modes::INLINE_EVERYTHING),
+            (Dialect::Erlang, _) => true,
+            (_, next) => next == Some(0),
+        };
         if !is_there {
             return Ok(Map::new());
         }

@@ -97,6 +97,7 @@ impl Reader<'_> {
     pub(crate) fn find_core(&mut self, start: usize) -> Result<(), DecodeError> {
         self.pos = start;
         if self.modes.contains(Modes::INLINE_EVERYTHING) {
+            self.open_inline();
             return Ok(());
         }
         let (message, mut offset) = (self.message, start);

@@ -3,13 +3,16 @@
 //! Generated code and the interpreter both drive a [`Reader`]. Its first pass over a message
 //! tracks no path. If that pass fails, or meets something that needs a path, the same function
 //! runs again on a *careful* reader, whose fast paths are shut so that a tracker sees each token.
-//! Streams, which cannot be read twice, are careful from the start.
+//! Long streams, which cannot be read twice, are careful from the start.
 
 pub(crate) mod account;
 mod block;
 pub(crate) mod careful;
 mod desc;
 mod errors;
+mod inline;
+pub(crate) mod input;
+mod mapped;
 pub(crate) mod message;
 mod reader;
 mod skip;

@@ -5,15 +5,16 @@ use std::ops::Range;
 
 use super::block::BlockReader;
 use super::careful::Careful;
+use super::mapped::Converted;
 use crate::format::label::{ABSENT_BYTE, ERROR_BYTE, NULL_BYTE, PRESENT_BYTE};
 use crate::format::modes::Modes;
 use crate::format::node::{Block, Layout};
 use crate::format::options::DecodeOptions;
 use crate::model::bytes::Bytes;
-use crate::model::error::{DecodeError, DecodeErrorKind};
+use crate::model::error::DecodeError;
 use crate::model::maybe::Maybe;
-use crate::model::scalar::{Enumeration, Scalar};
-use crate::model::text::Str;
+use crate::model::scalar::Enumeration;
+use crate::model::text::{InlineText, Str};
 use crate::model::value::Value;
 
 /// A read failed. The reader holds the details, so that results stay as small as their values.
@@ -46,6 +47,8 @@ pub struct Reader<'a> {
     pub(super) careful: Option<Box<Careful<'a>>>,
     pub(super) near: [BlockReader<'a>; NEAR_BLOCKS],
     pub(super) far: Vec<BlockReader<'a>>,
+    pub(super) inline: Option<InlineText<'a>>,
+    pub(super) converted: Converted,
 
     pub(super) message: &'a [u8],
     /// The blocks that no key has claimed yet, with their lengths.
@@ -82,6 +85,8 @@ impl<'a> Reader<'a> {
             careful: None,
             near: Default::default(),
             far,
+            inline: None,
+            converted: Vec::new(),
             message,
             unclaimed: 0..0,
             remembered: None,
@@ -102,7 +107,7 @@ impl<'a> Reader<'a> {
 
     /// The next label, still zig-zag encoded, and the position after it; if it is a short one.
     #[inline(always)]
-    fn short_label(&self) -> Option<(usize, usize)> {
+    pub(super) fn short_label(&self) -> Option<(usize, usize)> {
         let first = usize::from(*self.core.get(self.pos)?);
         if first < 0x80 {
             return Some((first, self.pos + 1));
@@ -147,9 +152,17 @@ impl<'a> Reader<'a> {
         self.string_opening(block)
     }
 
+    #[inline(never)]
+    pub(super) fn string_opening(&mut self, block: Block) -> Read<Str> {
+        if self.inline.is_some() {
+            return self.inline_string(block);
+        }
+        self.first_string(block)
+    }
+
     /// The first string of each block comes here, which matters to a tiny message.
     #[inline(never)]
-    fn string_opening(&mut self, block: Block) -> Read<Str> {
+    fn first_string(&mut self, block: Block) -> Read<Str> {
         if let Some((label, next)) = self.short_label()
             && let Some(string) =
                 self.open_quickly(block, true).and_then(|block| block.string(label))
@@ -183,7 +196,7 @@ impl<'a> Reader<'a> {
         self.enumeration_general(block)
     }
 
-    #[cold]
+    #[inline(never)]
     fn enumeration_general<T: Enumeration>(&mut self, block: Block) -> Read<T> {
         let name = self.string_opening(block)?;
         Ok(T::known(&name).unwrap_or_else(|| T::unrecognized(name)))
@@ -211,6 +224,9 @@ impl<'a> Reader<'a> {
 
     #[inline(never)]
     fn long_opening(&mut self, block: Block) -> Read<i64> {
+        if self.inline.is_some() {
+            return self.inline_varint();
+        }
         match self.open_quickly(block, false).and_then(BlockReader::varint) {
             Some(value) => Ok(value),
             None => self.long_general(block),
@@ -229,6 +245,9 @@ impl<'a> Reader<'a> {
 
     #[inline(never)]
     fn float_opening(&mut self, block: Block) -> Read<f64> {
+        if self.inline.is_some() {
+            return self.inline_float();
+        }
         match self.open_quickly(block, false).and_then(BlockReader::float) {
             Some(value) => Ok(value),
             None => self.float_general(block),
@@ -243,56 +262,6 @@ impl<'a> Reader<'a> {
 
     pub fn value(&mut self) -> Read<Value> {
         self.tracked(Self::desc)
-    }
-
-    /// Converts a value that was just read to the Rust type mapped to its scalar.
-    #[inline]
-    pub fn convert<W: ?Sized + ToOwned, T: Scalar<W>>(&mut self, wire: &W) -> Read<T> {
-        // The conversion may copy a string that costs the message one byte.
-        self.spend(size_of_val(wire))?;
-        T::from_wire(wire).map_err(|source| {
-            let context = format!("cannot convert the value to `{}`", T::rust_name());
-            self.fail_with(DecodeError::caused_by(DecodeErrorKind::InvalidScalar, &context, source))
-        })
-    }
-
-    #[inline]
-    pub fn string_as<T: Scalar<str>>(&mut self, block: Block) -> Read<T> {
-        match self.borrowed_string(block) {
-            Some(text) => self.convert(text),
-            None => self.string_opening(block).and_then(|text| self.convert(text.as_str())),
-        }
-    }
-
-    pub fn bytes_as<T: Scalar<[u8]>>(&mut self, block: Block) -> Read<T> {
-        self.bytes(block).and_then(|bytes| self.convert(&*bytes))
-    }
-
-    pub fn fixed_as<T: Scalar<[u8]>>(&mut self, block: Block, len: usize) -> Read<T> {
-        self.tracked(|reader| reader.raw_fixed(block, len)).and_then(|bytes| self.convert(&*bytes))
-    }
-
-    pub fn long_as<T: Scalar<i64>>(&mut self, block: Block) -> Read<T> {
-        self.long(block).and_then(|value| self.convert(&value))
-    }
-
-    /// The mapped type decides the range, since some servers have an `Int` of 64 bits.
-    pub fn int_as<T: Scalar<i64>>(&mut self, block: Block) -> Read<T> {
-        self.long_as(block)
-    }
-
-    pub fn float_as<T: Scalar<f64>>(&mut self, block: Block) -> Read<T> {
-        self.float(block).and_then(|value| self.convert(&value))
-    }
-
-    pub fn boolean_as<T: Scalar<bool>>(&mut self) -> Read<T> {
-        self.boolean().and_then(|value| self.convert(&value))
-    }
-
-    pub fn value_as<T: Scalar<Value>>(&mut self) -> Read<T> {
-        let value = self.value()?;
-        self.spend(value.unshared_size())?;
-        self.convert(&value)
     }
 
     /// Passes the label that says that an unlabeled value is there.

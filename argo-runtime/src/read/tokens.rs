@@ -88,11 +88,15 @@ impl<'a> Reader<'a> {
         }
     }
 
+    #[inline]
     fn core_varint(&mut self) -> Read<(i64, Range<usize>)> {
         let start = self.offset();
         self.mark(start);
         let result = match &mut self.careful {
             None => label::read(&self.core[start..]).inspect(|(_, len)| self.pos += len),
+            Some(careful) if careful.input.window().len() >= MAX_VARINT_LEN => {
+                label::read(careful.input.window()).inspect(|&(_, len)| careful.input.advance(len))
+            }
             Some(careful) => {
                 let (mut bytes, mut len) = ([0; MAX_VARINT_LEN], 0);
                 while len == 0 || (len < MAX_VARINT_LEN && bytes[len - 1] >= 0x80) {
@@ -101,7 +105,7 @@ impl<'a> Reader<'a> {
                         Ok(None) => break,
                         Err(error) => return Err(self.fail_with(error)),
                     }
-                    careful.input.advance();
+                    careful.input.advance(1);
                     len += 1;
                 }
                 label::read(&bytes[..len])
@@ -295,6 +299,14 @@ impl<'a> Reader<'a> {
     }
 
     pub(super) fn unnoted_string(&mut self, block: Block) -> Read<Str> {
+        if self.inline.is_some() {
+            return self.inline_string(block);
+        }
+        if let Some(string) = self.buffered_string() {
+            self.spend(string.len())?;
+            self.remember(block, string.len(), || string.clone().into())?;
+            return Ok(string);
+        }
         match self.labeled(block, true)? {
             Labeled::New(bytes) => {
                 let string = self.copy_string(&bytes)?;
@@ -319,6 +331,20 @@ impl<'a> Reader<'a> {
             Labeled::Remembered(Value::String(string)) => Ok(string),
             Labeled::Remembered(other) => self.copy_string(other.as_bytes().unwrap_or_default()),
         }
+    }
+
+    /// The next string of a stream, if it is written in full, is sound, and has all arrived.
+    #[inline]
+    fn buffered_string(&mut self) -> Option<Str> {
+        let is_plain = self.is_inline() && !self.modes.contains(Modes::NULL_TERMINATED_STRINGS);
+        let careful = self.careful.as_mut().filter(|careful| is_plain && careful.log.is_none())?;
+        let window = careful.input.window();
+        let (len, prefix) = label::read(window).ok()?;
+        let bytes = window[prefix..].get(..usize::try_from(len).ok()?)?;
+        let string = Str::from(simdutf8::basic::from_utf8(bytes).ok()?);
+        careful.mark = careful.input.offset + prefix;
+        careful.input.advance(prefix + string.len());
+        Some(string)
     }
 
     pub(super) fn raw_bytes(&mut self, block: Block) -> Read<Bytes> {

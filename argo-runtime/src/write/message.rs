@@ -5,9 +5,9 @@ use std::io;
 use super::Writer;
 use super::buffers::Buffers;
 use super::errors::InlineErrors;
-use super::writer::deduplicates;
+use super::tokens::STREAM_BUFFER;
 use crate::format::header::Header;
-use crate::format::label::{self, ABSENT, PRESENT};
+use crate::format::label::{ABSENT, PRESENT};
 use crate::format::modes::Modes;
 use crate::format::node::Layout;
 use crate::format::options::EncodeOptions;
@@ -71,18 +71,21 @@ pub(crate) fn assemble(
     let mut buffers = Buffers::take();
     let mut writer = Writer::new(&mut buffers, layout, options);
     if inline {
-        write_header(&mut writer.buffers.core, options);
-        if let (Output::Stream(stream), false) = (&mut output, deduplicates(options)) {
+        write_header(&mut writer.core, options);
+        if let (Output::Stream(stream), false) = (&mut output, writer.deduplicates) {
             writer.stream = Some(*stream);
+            writer.flush_at = STREAM_BUFFER;
         }
     }
-    if let Some(errors) = InlineErrors::new(errors, layout, options.modes) {
+    if !errors.is_empty()
+        && let Some(errors) = InlineErrors::new(errors, layout, options.modes)
+    {
         writer.inline_errors = Some(errors);
         writer.track();
     }
     let written = write(&mut writer);
-    let result = writer.error.take().map_or(written, Err);
-    drop(writer);
+    let result = writer.finish().map_or(written, Err);
+    buffers.shed_tables();
 
     let result = result.and_then(|()| match output {
         Output::Buffer(out) if inline => {
@@ -96,7 +99,11 @@ pub(crate) fn assemble(
         Output::Stream(stream) if inline => {
             stream.write_all(&buffers.core).map_err(EncodeError::io)
         }
-        Output::Stream(stream) => send_parts(&buffers, stream, options).map_err(EncodeError::io),
+        Output::Stream(stream) => {
+            let mut header = Vec::new();
+            write_header(&mut header, options);
+            buffers.send_parts(stream, header).map_err(EncodeError::io)
+        }
     });
     buffers.put_back();
     result
@@ -106,25 +113,10 @@ pub(super) fn write_header(out: &mut Vec<u8>, options: &EncodeOptions) {
     Header::write(out, options.dialect, options.modes, &options.user_flags);
 }
 
-fn send_parts(
-    buffers: &Buffers,
-    stream: &mut dyn io::Write,
-    options: &EncodeOptions,
-) -> io::Result<()> {
-    let mut prefix = Vec::new();
-    write_header(&mut prefix, options);
-    for part in buffers.parts() {
-        label::write(&mut prefix, part.len() as i64);
-        stream.write_all(&prefix)?;
-        stream.write_all(part)?;
-        prefix.clear();
-    }
-    Ok(())
-}
-
 impl Writer<'_> {
     fn track(&mut self) {
         self.tracker = Some(Box::new(Tracker::new(&self.layout.data)));
+        self.needs_care = true;
     }
 
     fn root(&mut self, message: &Message<'_>) -> Result<(), EncodeError> {
@@ -134,7 +126,21 @@ impl Writer<'_> {
     }
 
     /// Writes the rest of the root record.
+    #[inline]
     pub(crate) fn after_data(
+        &mut self,
+        errors: &[GraphqlError],
+        extensions: &Map,
+    ) -> Result<(), EncodeError> {
+        if errors.is_empty() && extensions.is_empty() && self.options.dialect == Dialect::Reference
+        {
+            self.label(ABSENT);
+            return Ok(());
+        }
+        self.errors_and_extensions(errors, extensions)
+    }
+
+    fn errors_and_extensions(
         &mut self,
         errors: &[GraphqlError],
         extensions: &Map,

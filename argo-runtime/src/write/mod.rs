@@ -7,6 +7,8 @@ mod buffers;
 mod desc;
 pub(crate) mod errors;
 pub(crate) mod message;
+mod seen;
+mod tokens;
 #[cfg(feature = "json")]
 pub(crate) mod transcoding;
 mod writer;

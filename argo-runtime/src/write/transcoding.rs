@@ -4,9 +4,11 @@
 use super::Writer;
 use super::buffers::Buffers;
 use super::message::write_header;
+use super::tokens::Labeled;
 use crate::format::label;
 use crate::format::node::{Block, Layout};
 use crate::format::options::EncodeOptions;
+use crate::model::text::Short;
 
 /// The part of [`Buffers`] that only transcoding uses.
 #[derive(Default)]
@@ -15,7 +17,7 @@ pub(super) struct Transcoding {
     long_counts: Vec<(usize, usize)>,
     /// The lengths of the core and of `long_counts` at the checkpoint.
     checkpoint: (usize, usize),
-    /// The bytes and the distinct values of each block then; `usize::MAX` bytes if it was not open.
+    /// The bytes and the distinct values of each block that was open then, in the message's order.
     blocks_at_checkpoint: Vec<(usize, usize)>,
     /// A message that is read as soon as it is written.
     message: Vec<u8>,
@@ -34,18 +36,21 @@ impl Writer<'_> {
     /// Writes a label of one byte.
     #[inline(always)]
     pub(crate) fn byte(&mut self, label: u8) {
-        self.buffers.core.push(label);
+        self.core.push(label);
     }
 
     /// Writes the string that is the first `len` bytes of `text`.
     #[inline(always)]
     pub(crate) fn string_prefix(&mut self, block: Block, text: &[u8], len: usize) {
-        self.raw_string_or_number(block, &text[..len]);
+        match Short::prefix(text, len) {
+            Some(short) => self.short(block, short, Labeled::String),
+            None => self.long_labeled(block, &text[..len], Labeled::String),
+        };
     }
 
     #[inline(always)]
     pub(crate) fn core_len(&self) -> usize {
-        self.buffers.core.len()
+        self.core.len()
     }
 
     /// Keeps a place for a count, to give to [`Self::close_count`].
@@ -58,7 +63,7 @@ impl Writer<'_> {
     #[inline(always)]
     pub(crate) fn close_count(&mut self, place: usize, count: usize) {
         if count < 0x40 {
-            self.buffers.core[place] = label::zigzag(count as i64) as u8;
+            self.core[place] = label::zigzag(count as i64) as u8;
         } else {
             self.buffers.transcoding.long_counts.push((place, count));
         }
@@ -68,7 +73,7 @@ impl Writer<'_> {
     /// deduplicated after this.
     #[inline]
     pub(crate) fn finish_counts(&mut self) {
-        let Buffers { core, transcoding: Transcoding { long_counts, .. }, .. } = &mut *self.buffers;
+        let (core, long_counts) = (&mut self.core, &mut self.buffers.transcoding.long_counts);
         if long_counts.is_empty() {
             return;
         }
@@ -91,26 +96,25 @@ impl Writer<'_> {
     /// Notes the state that [`Self::roll_back`] returns to.
     #[inline]
     pub(crate) fn checkpoint(&mut self) {
-        let Buffers { core, blocks, transcoding: saved, .. } = &mut *self.buffers;
-        saved.checkpoint = (core.len(), saved.long_counts.len());
+        let Buffers { blocks, order, transcoding: saved, .. } = &mut *self.buffers;
+        saved.checkpoint = (self.core.len(), saved.long_counts.len());
         saved.blocks_at_checkpoint.clear();
-        let blocks = blocks.iter().take(self.layout.blocks.len());
-        saved.blocks_at_checkpoint.extend(blocks.map(|block| {
-            (if block.is_open { block.bytes.len() } else { usize::MAX }, block.seen.len())
-        }));
+        let open = order.iter().map(|&index| &blocks[index]);
+        saved.blocks_at_checkpoint.extend(open.map(|block| (block.bytes.len(), block.seen.len())));
     }
 
     #[cold]
     pub(crate) fn roll_back(&mut self) {
-        let Buffers { core, blocks, order, transcoding: saved, .. } = &mut *self.buffers;
-        core.truncate(saved.checkpoint.0);
+        let Buffers { blocks, order, transcoding: saved, .. } = &mut *self.buffers;
+        self.core.truncate(saved.checkpoint.0);
         saved.long_counts.truncate(saved.checkpoint.1);
-        for (block, &(len, seen)) in blocks.iter_mut().zip(&saved.blocks_at_checkpoint) {
-            block.is_open = len != usize::MAX;
-            block.bytes.truncate(if block.is_open { len } else { 0 });
-            block.seen.truncate(seen);
+        for (&index, &(len, seen)) in order.iter().zip(&saved.blocks_at_checkpoint) {
+            blocks[index].bytes.truncate(len);
+            blocks[index].seen.truncate(seen);
         }
-        order.retain(|&index| blocks[index].is_open);
+        for index in order.drain(saved.blocks_at_checkpoint.len()..) {
+            blocks[index].forget();
+        }
     }
 }
 
@@ -127,7 +131,7 @@ pub(crate) fn with_message<T>(
     let mut writer = Writer::new(&mut buffers, layout, options);
     let written = write(&mut writer);
     writer.finish_counts();
-    drop(writer);
+    writer.finish();
     let mut message = std::mem::take(&mut buffers.transcoding.message);
     if written.is_some() {
         buffers.append_parts(&mut message, |out| write_header(out, options));

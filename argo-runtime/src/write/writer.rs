@@ -3,43 +3,49 @@
 use std::borrow::Cow;
 use std::io;
 
-use super::buffers::{BlockWriter, Buffers};
+use super::buffers::{BlockWriter, Buffers, Route};
 use super::errors::InlineErrors;
+use super::tokens::Labeled;
 use crate::format::label::{self, ABSENT_BYTE, FIRST_BACKREFERENCE, NULL_BYTE, PRESENT_BYTE};
 use crate::format::modes::Modes;
 use crate::format::node::{Block, Layout};
 use crate::format::options::EncodeOptions;
 use crate::format::tracker::{Token, Tracker};
 use crate::model::dialect::Dialect;
-use crate::model::error::{self, EncodeError, EncodeErrorKind, wrong_length};
+use crate::model::error::{EncodeError, EncodeErrorKind, wrong_length};
 use crate::model::maybe::Maybe;
 use crate::model::scalar::{Enumeration, Scalar};
+use crate::model::text::Str;
 use crate::model::value::Value;
 
-/// How much a streaming writer gathers before it writes.
-const STREAM_BUFFER: usize = 8 << 10;
-
 pub struct Writer<'a> {
+    /// Here and not in `buffers`, so that the compiler knows that no other write touches it.
+    pub(super) core: Vec<u8>,
     pub(super) buffers: &'a mut Buffers,
-    /// Set only when something needs the path.
+    /// Set only when something needs the path, and then before the first value.
     pub(super) tracker: Option<Box<Tracker<'a>>>,
     pub(super) inline_errors: Option<InlineErrors<'a>>,
     /// Where the core goes as it is made, if no later value can refer back to it.
     pub(super) stream: Option<&'a mut dyn io::Write>,
+    /// The length at which the core goes to the stream; out of reach if there is none.
+    pub(super) flush_at: usize,
     pub(super) layout: &'a Layout,
     pub(super) options: &'a EncodeOptions,
     pub(crate) error: Option<EncodeError>,
-    inline: bool,
-    terminate_strings: bool,
+    pub(super) is_inline: bool,
+    pub(super) deduplicates: bool,
+    /// Every block takes [`Route::General`].
+    pub(super) needs_care: bool,
 }
 
-pub(super) fn deduplicates(options: &EncodeOptions) -> bool {
+fn deduplicates(options: &EncodeOptions) -> bool {
     let cannot_read =
         options.dialect == Dialect::Erlang && options.modes.contains(Modes::INLINE_EVERYTHING);
     !options.modes.contains(Modes::NO_DEDUPLICATION) && !cannot_read
 }
 
 impl<'a> Writer<'a> {
+    #[inline(always)]
     pub(super) fn new(
         buffers: &'a mut Buffers,
         layout: &'a Layout,
@@ -48,21 +54,28 @@ impl<'a> Writer<'a> {
         if buffers.blocks.len() < layout.blocks.len() {
             buffers.blocks.resize_with(layout.blocks.len(), BlockWriter::default);
         }
-        let dedupe = deduplicates(options);
-        for (block, key) in buffers.blocks.iter_mut().zip(&layout.blocks) {
-            block.dedupe = dedupe && key.dedupe;
-        }
+        let is_inline = options.modes.contains(Modes::INLINE_EVERYTHING);
         Self {
+            core: std::mem::take(&mut buffers.core),
             buffers,
             tracker: None,
             inline_errors: None,
             stream: None,
+            flush_at: usize::MAX,
             layout,
             options,
             error: None,
-            inline: options.modes.contains(Modes::INLINE_EVERYTHING),
-            terminate_strings: options.modes.contains(Modes::NULL_TERMINATED_STRINGS),
+            is_inline,
+            deduplicates: deduplicates(options),
+            needs_care: is_inline || options.modes.contains(Modes::NULL_TERMINATED_STRINGS),
         }
+    }
+
+    /// Hands the core back to the buffers, and gives the first error.
+    #[inline(always)]
+    pub(super) fn finish(self) -> Option<EncodeError> {
+        self.buffers.core = self.core;
+        self.error
     }
 
     #[inline(always)]
@@ -82,124 +95,29 @@ impl<'a> Writer<'a> {
         if self.error.is_none() {
             self.error = Some(match &self.tracker {
                 Some(tracker) => error.under(tracker.path()).within("data"),
-                None => error,
+                // A path from inside a value would be taken for the whole one.
+                None => error.without_path(),
             });
         }
     }
 
     #[inline]
-    pub(crate) fn label(&mut self, label: i64) {
-        label::write(&mut self.buffers.core, label);
-    }
-
-    /// Where the data of `block` goes.
-    #[inline]
-    fn data(&mut self, Block(index): Block) -> &mut Vec<u8> {
-        let buffers = &mut *self.buffers;
-        if self.inline {
-            return &mut buffers.core;
-        }
-        let block = &mut buffers.blocks[index];
-        if !block.is_open {
-            block.is_open = true;
-            buffers.order.push(index);
-        }
-        &mut block.bytes
-    }
-
-    #[inline]
-    pub(crate) fn flush_if_full(&mut self) {
-        if self.stream.is_some() && self.buffers.core.len() >= STREAM_BUFFER {
-            self.flush_with(&[]);
-        }
-    }
-
-    /// Sends the core, then `more`, to the stream.
-    #[cold]
-    pub(super) fn flush_with(&mut self, more: &[u8]) {
-        if let Some(stream) = &mut self.stream
-            && self.error.is_none()
-            && let Err(error) =
-                stream.write_all(&self.buffers.core).and_then(|()| stream.write_all(more))
-        {
-            self.error = Some(EncodeError::io(error));
-        }
-        self.buffers.core.clear();
-    }
-
-    /// Writes a backreference if there is one, else the value in full. Returns the number of
-    /// a backreference.
-    #[inline]
-    fn labeled(&mut self, block: Block, value: &[u8]) -> Option<u32> {
-        let Buffers { core, blocks, hasher, .. } = &mut *self.buffers;
-        let state = &mut blocks[block.0];
-        if state.dedupe {
-            let (output, start) = match self.inline {
-                true => (&*core, core.len() + label::len(value.len() as i64)),
-                false => (&state.bytes, state.bytes.len()),
-            };
-            if u32::try_from(start + value.len()).is_err() {
-                self.fail(EncodeError::new(
-                    EncodeErrorKind::OutOfRange,
-                    "a deduplicated block is over 4 GiB",
-                ));
-                return None;
-            }
-            if let Some(number) = state.seen.find_or_add(hasher, output, value, start as u32) {
-                label::write(core, FIRST_BACKREFERENCE - i64::from(number));
-                return Some(number);
-            }
-        }
-        label::write(core, value.len() as i64);
-        if self.stream.is_some() && core.len() + value.len() >= STREAM_BUFFER {
-            self.flush_with(value);
-        } else {
-            self.data(block).extend_from_slice(value);
-        }
-        None
-    }
-
-    pub(crate) fn raw_string(&mut self, block: Block, value: &str) {
-        self.raw_string_or_number(block, value.as_bytes());
-    }
-
-    #[inline]
-    pub(super) fn raw_string_or_number(&mut self, block: Block, value: &[u8]) -> Option<u32> {
-        let number = self.labeled(block, value);
-        if number.is_none() && self.terminate_strings {
-            self.data(block).push(0);
-        }
-        number
-    }
-
-    pub(super) fn raw_bytes(&mut self, block: Block, value: &[u8]) {
-        self.labeled(block, value);
-    }
-
-    #[inline]
-    pub(crate) fn raw_varint(&mut self, block: Block, value: i64) {
-        label::write(self.data(block), value);
-    }
-
-    #[inline]
-    pub(crate) fn raw_float(&mut self, block: Block, value: f64) -> Result<(), EncodeError> {
-        if !value.is_finite() {
-            return Err(EncodeError::new(EncodeErrorKind::OutOfRange, error::not_finite(value)));
-        }
-        self.data(block).extend_from_slice(&value.to_le_bytes());
-        Ok(())
-    }
-
-    #[inline]
     pub fn boolean(&mut self, value: bool) {
         self.pass(Token::Value);
-        self.buffers.core.push(u8::from(value) << 1);
+        self.core.push(u8::from(value) << 1);
     }
 
     #[inline]
-    pub fn string(&mut self, block: Block, value: &str) {
-        self.pass(Token::Value);
-        self.raw_string(block, value);
+    pub fn string(&mut self, block: Block, value: &Str) {
+        match value.short() {
+            Some(short) => _ = self.short(block, short, Labeled::Field),
+            None => self.long_str(block, value),
+        }
+    }
+
+    /// [`Self::string`] for text of any other type.
+    pub(crate) fn text(&mut self, block: Block, value: &str) {
+        self.labeled(block, value.as_bytes(), Labeled::Field);
     }
 
     #[inline]
@@ -209,18 +127,20 @@ impl<'a> Writer<'a> {
 
     /// Writes a string that outlives the message, as a constant or a part of the response does.
     /// A repeat is then known by its address, with no hashing.
+    #[inline]
     pub fn name(&mut self, block: Block, name: &str) {
-        self.pass(Token::Value);
-        let (address, len) = (name.as_ptr().addr(), name.len() as u32);
-        match *self.buffers.blocks[block.0].seen.slot_for(name) {
-            (known, known_len, number) if (known, known_len as usize) == (address, name.len()) => {
-                self.label(FIRST_BACKREFERENCE - i64::from(number));
-            }
-            _ => {
-                if let Some(number) = self.raw_string_or_number(block, name.as_bytes()) {
-                    *self.buffers.blocks[block.0].seen.slot_for(name) = (address, len, number);
-                }
-            }
+        match self.buffers.names.find(block.0, name) {
+            Some(number) => self.label(FIRST_BACKREFERENCE - i64::from(number)),
+            None => self.unknown_name(block, name),
+        }
+    }
+
+    #[inline(never)]
+    fn unknown_name(&mut self, block: Block, name: &str) {
+        if let Some(number) = self.labeled(block, name.as_bytes(), Labeled::Field)
+            && self.tracker.is_none()
+        {
+            self.buffers.names.add(block.0, name, number);
         }
     }
 
@@ -236,6 +156,14 @@ impl<'a> Writer<'a> {
 
     #[inline]
     pub fn long(&mut self, block: Block, value: i64) {
+        match self.buffers.blocks.get_mut(block.0) {
+            Some(BlockWriter { route: Route::Plain, bytes, .. }) => label::write(bytes, value),
+            _ => self.long_general(block, value),
+        }
+    }
+
+    #[inline(never)]
+    fn long_general(&mut self, block: Block, value: i64) {
         self.pass(Token::Value);
         self.raw_varint(block, value);
     }
@@ -289,7 +217,7 @@ impl<'a> Writer<'a> {
 
     #[inline]
     pub fn string_as(&mut self, block: Block, value: &impl Scalar<str>) {
-        self.convert(value, |writer, text| writer.string(block, &text));
+        self.convert(value, |writer, text| writer.text(block, &text));
     }
 
     pub fn bytes_as(&mut self, block: Block, value: &impl Scalar<[u8]>) {
@@ -328,7 +256,7 @@ impl<'a> Writer<'a> {
     #[inline]
     pub fn present(&mut self) -> &mut Self {
         self.pass(Token::Present);
-        self.buffers.core.push(PRESENT_BYTE);
+        self.core.push(PRESENT_BYTE);
         self
     }
 
@@ -337,7 +265,7 @@ impl<'a> Writer<'a> {
         if self.tracker.is_some() {
             self.null_or_errors();
         } else {
-            self.buffers.core.push(NULL_BYTE);
+            self.core.push(NULL_BYTE);
         }
     }
 
@@ -347,7 +275,7 @@ impl<'a> Writer<'a> {
         if self.tracker.is_some() {
             (0..count).for_each(|_| self.pass(Token::Value));
         }
-        self.buffers.core.extend(std::iter::repeat_n(ABSENT_BYTE, count));
+        self.core.extend(std::iter::repeat_n(ABSENT_BYTE, count));
     }
 
     #[inline]

@@ -10,6 +10,11 @@ mod string;
 use crate::model::view::View;
 use fault::{Fault, Problem, Scan};
 
+/// The text after its byte-order mark, if it has one.
+pub(crate) fn without_mark(json: &[u8]) -> &[u8] {
+    json.strip_prefix("\u{feff}".as_bytes()).unwrap_or(json)
+}
+
 /// A text that is known to be UTF-8, and not yet known to be JSON.
 #[derive(Clone, Copy)]
 pub(crate) struct Scanner<'t> {

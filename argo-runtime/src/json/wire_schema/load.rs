@@ -4,7 +4,7 @@ use serde::{Deserialize, Deserializer, de};
 
 use crate::format::notation::plain_scalar;
 use crate::format::schema::{MAX_TYPE_DEPTH, WireField, WireSchema, WireSchemaError, WireType};
-use crate::json::scan::{Scanner, Scratch};
+use crate::json::scan::{Scanner, Scratch, without_mark};
 use crate::json::serde::input::Limits;
 use crate::json::serde::read::FromJson;
 use crate::json::serde::scanned;
@@ -28,8 +28,7 @@ impl WireSchema {
     /// # Errors
     /// If the text is not JSON, or not a valid wire schema.
     pub fn from_json(json: impl AsRef<[u8]>) -> Result<Self, WireSchemaError> {
-        let bytes = json.as_ref();
-        let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes);
+        let bytes = without_mark(json.as_ref());
         let json = Scanner::from_utf8(bytes)
             .and_then(|json| json.check_all(MAX_JSON_DEPTH, &mut Scratch::exact()).map(|()| json))
             .map_err(|fault| {

@@ -1,6 +1,9 @@
 //! [`Str`], the string type of decoded responses.
 
+mod cutting;
 mod layout;
+mod shared;
+mod short;
 
 use std::borrow::{Borrow, Cow};
 use std::cmp::Ordering;
@@ -10,8 +13,9 @@ use std::ops::Deref;
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
+pub(crate) use cutting::{InlineText, TextBlock};
 use layout::RawStr;
-pub(crate) use layout::TextBlock;
+pub(crate) use short::Short;
 
 /// An immutable string of 16 bytes that is cheap to decode and to clone.
 ///
@@ -40,6 +44,11 @@ impl Str {
     #[inline]
     pub fn as_str(&self) -> &str {
         self.0.as_str()
+    }
+
+    #[inline(always)]
+    pub(crate) fn short(&self) -> Option<Short> {
+        self.0.short()
     }
 
     /// A copy that shares no memory with the rest of the message that this string came from.

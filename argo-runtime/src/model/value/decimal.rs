@@ -4,6 +4,7 @@ use std::fmt;
 
 use serde::{Serialize, Serializer};
 
+use crate::model::scalar::to_value::NUMBER_KEY;
 use crate::model::text::Str;
 
 /// A JSON number with more digits or a wider range than a double has. It keeps the text as it
@@ -63,6 +64,10 @@ impl Serialize for Decimal {
             let raw: &serde_json::value::RawValue =
                 serde_json::from_str(&self.text).map_err(serde::ser::Error::custom)?;
             return raw.serialize(serializer);
+        }
+        // Our own serializer into a `Value`, which boxed inputs go through, keeps it a number.
+        if std::any::type_name::<S::Ok>() == std::any::type_name::<super::Value>() {
+            return serializer.serialize_newtype_struct(NUMBER_KEY, &self.text);
         }
         serializer.serialize_str(&self.text)
     }

@@ -1,0 +1,47 @@
+//! The fast path of `InlineEverything`. Only a quick reader has it, so a fault needs no details.
+
+use super::{Failed, Read, Reader};
+use crate::format::label::{self, FIRST_BACKREFERENCE};
+use crate::format::modes::Modes;
+use crate::format::node::Block;
+use crate::model::text::{InlineText, Str};
+
+impl Reader<'_> {
+    pub(super) fn open_inline(&mut self) {
+        // Strings and byte strings are remembered apart, so they must not share their numbers.
+        if !self.modes.contains(Modes::NULL_TERMINATED_STRINGS) && !self.layout.mixes_text_and_bytes
+        {
+            self.inline = InlineText::new(self.message);
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn inline_varint(&mut self) -> Read<i64> {
+        let (value, len) =
+            label::read(self.core.get(self.pos..).ok_or(Failed)?).map_err(|_| Failed)?;
+        self.pos += len;
+        Ok(value)
+    }
+
+    #[inline(always)]
+    pub(super) fn inline_float(&mut self) -> Read<f64> {
+        let &bytes = self.core.get(self.pos..).and_then(<[u8]>::first_chunk).ok_or(Failed)?;
+        self.pos += bytes.len();
+        Some(f64::from_le_bytes(bytes)).filter(|value| value.is_finite()).ok_or(Failed)
+    }
+
+    #[inline(never)]
+    pub(super) fn inline_string(&mut self, Block(block): Block) -> Read<Str> {
+        let label = self.inline_varint()?;
+        let text = self.inline.as_mut().ok_or(Failed)?;
+        let Ok(len) = usize::try_from(label) else {
+            let number = usize::try_from(FIRST_BACKREFERENCE - label).map_err(|_| Failed)?;
+            return text.again(block, number).ok_or(Failed);
+        };
+        let string = text
+            .cut(self.pos, len, self.layout.blocks[block].dedupe.then_some(block))
+            .ok_or(Failed)?;
+        self.pos += len;
+        Ok(string)
+    }
+}

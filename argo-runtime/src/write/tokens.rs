@@ -1,0 +1,201 @@
+//! Labels and scalars in any mode, with no regard to the wire schema.
+
+use super::Writer;
+use super::buffers::{Buffers, Route};
+use super::seen::Key;
+use crate::format::label::{self, FIRST_BACKREFERENCE};
+use crate::format::modes::Modes;
+use crate::format::node::Block;
+use crate::format::tracker::Token;
+use crate::model::error::{self, EncodeError, EncodeErrorKind};
+use crate::model::text::{Short, Str};
+
+/// How much a streaming writer gathers before it writes.
+pub(super) const STREAM_BUFFER: usize = 8 << 10;
+
+/// From this length on, sharing a string until the end costs less than a second copy of it.
+const WORTH_LENDING: usize = 512;
+
+/// What a labeled value is, to the general route.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Labeled {
+    /// A string of the data, which a tracker must see.
+    Field,
+    /// Any other string.
+    String,
+    Bytes,
+}
+
+impl Writer<'_> {
+    #[inline(always)]
+    pub(crate) fn label(&mut self, label: i64) {
+        label::write(&mut self.core, label);
+    }
+
+    /// Gives a block its place in the message and its route, if this is its first value.
+    #[inline(always)]
+    fn open(&mut self, Block(index): Block) -> Route {
+        let Buffers { blocks, order, .. } = &mut *self.buffers;
+        let route = &mut blocks[index].route;
+        if *route == Route::Closed {
+            order.push(index);
+            *route = match self.deduplicates && self.layout.blocks[index].dedupe {
+                _ if self.needs_care => Route::General,
+                true => Route::Deduplicated,
+                false => Route::Plain,
+            };
+        }
+        *route
+    }
+
+    /// Where the data of `block` goes.
+    #[inline]
+    pub(super) fn data(&mut self, block: Block) -> &mut Vec<u8> {
+        self.open(block);
+        if self.is_inline { &mut self.core } else { &mut self.buffers.blocks[block.0].bytes }
+    }
+
+    #[inline(always)]
+    pub(crate) fn flush_if_full(&mut self) {
+        if self.core.len() >= self.flush_at {
+            self.flush_with(&[]);
+        }
+    }
+
+    /// Sends the core, then `more`, to the stream.
+    #[cold]
+    fn flush_with(&mut self, more: &[u8]) {
+        if let Some(stream) = &mut self.stream
+            && self.error.is_none()
+            && let Err(error) = stream.write_all(&self.core).and_then(|()| stream.write_all(more))
+        {
+            self.error = Some(EncodeError::io(error));
+        }
+        self.core.clear();
+    }
+
+    /// Writes a backreference if there is one, else the value in full. Gives the number of a
+    /// backreference.
+    #[inline(always)]
+    pub(super) fn labeled(&mut self, block: Block, value: &[u8], kind: Labeled) -> Option<u32> {
+        match Short::of(value) {
+            Some(short) => self.short(block, short, kind),
+            None => self.long_labeled(block, value, kind),
+        }
+    }
+
+    #[inline(never)]
+    pub(super) fn short(&mut self, block: Block, value: Short, kind: Labeled) -> Option<u32> {
+        self.routed(block, value, kind)
+    }
+
+    #[inline(never)]
+    pub(super) fn long_labeled(
+        &mut self,
+        block: Block,
+        value: &[u8],
+        kind: Labeled,
+    ) -> Option<u32> {
+        self.routed(block, value, kind)
+    }
+
+    #[inline(always)]
+    fn routed(&mut self, block: Block, value: impl Key, kind: Labeled) -> Option<u32> {
+        let route = self.open(block);
+        let Buffers { blocks, seeds, .. } = &mut *self.buffers;
+        let state = &mut blocks[block.0];
+        if route != Route::Plain {
+            let (Route::Deduplicated, Ok(_)) =
+                (route, u32::try_from(state.bytes.len() + value.len()))
+            else {
+                return self.labeled_general(block, value, kind);
+            };
+            if let Some(number) =
+                state.seen.find_or_add(seeds, &state.bytes, value, state.bytes.len() as u32)
+            {
+                label::write(&mut self.core, FIRST_BACKREFERENCE - i64::from(number));
+                return Some(number);
+            }
+        }
+        label::write(&mut self.core, value.len() as i64);
+        value.append_to(&mut state.bytes);
+        None
+    }
+
+    #[inline(never)]
+    fn labeled_general(&mut self, block: Block, value: impl Key, kind: Labeled) -> Option<u32> {
+        if kind == Labeled::Field {
+            self.pass(Token::Value);
+        }
+        if self.deduplicates && self.layout.blocks[block.0].dedupe {
+            let Buffers { blocks, seeds, .. } = &mut *self.buffers;
+            let state = &mut blocks[block.0];
+            let (output, start) = match self.is_inline {
+                true => (&self.core, self.core.len() + label::len(value.len() as i64)),
+                false => (&state.bytes, state.bytes.len()),
+            };
+            if u32::try_from(start + value.len()).is_err() {
+                self.fail(EncodeError::new(
+                    EncodeErrorKind::OutOfRange,
+                    "a deduplicated block is over 4 GiB",
+                ));
+                return None;
+            }
+            if let Some(number) = state.seen.find_or_add(seeds, output, value, start as u32) {
+                self.label(FIRST_BACKREFERENCE - i64::from(number));
+                return Some(number);
+            }
+        }
+        self.label(value.len() as i64);
+        match value.as_slice() {
+            Some(long) if self.core.len() + long.len() >= self.flush_at => self.flush_with(long),
+            _ => value.append_to(self.data(block)),
+        }
+        if kind != Labeled::Bytes && self.options.modes.contains(Modes::NULL_TERMINATED_STRINGS) {
+            self.data(block).push(0);
+        }
+        None
+    }
+
+    /// Writes a string of the data that is not [`Short`].
+    #[inline(always)]
+    pub(super) fn long_str(&mut self, block: Block, value: &Str) {
+        let bytes = value.as_bytes();
+        if bytes.len() < WORTH_LENDING || !self.lend(block, value) {
+            self.long_labeled(block, bytes, Labeled::Field);
+        }
+    }
+
+    #[inline(never)]
+    fn lend(&mut self, block: Block, value: &Str) -> bool {
+        let can_lend = self.open(block) == Route::Plain;
+        if can_lend {
+            self.label(value.len() as i64);
+            let state = &mut self.buffers.blocks[block.0];
+            state.lent.push((state.bytes.len(), value.clone()));
+        }
+        can_lend
+    }
+
+    pub(crate) fn raw_string(&mut self, block: Block, value: &str) {
+        self.labeled(block, value.as_bytes(), Labeled::String);
+    }
+
+    pub(super) fn raw_bytes(&mut self, block: Block, value: &[u8]) {
+        self.labeled(block, value, Labeled::Bytes);
+    }
+
+    #[inline]
+    pub(crate) fn raw_varint(&mut self, block: Block, value: i64) {
+        label::write(self.data(block), value);
+    }
+
+    #[inline]
+    pub(crate) fn raw_float(&mut self, block: Block, value: f64) -> Result<(), EncodeError> {
+        if !value.is_finite() {
+            return Err(EncodeError::new(EncodeErrorKind::OutOfRange, error::not_finite(value)));
+        }
+        self.data(block).extend_from_slice(&value.to_le_bytes());
+        Ok(())
+    }
+}
