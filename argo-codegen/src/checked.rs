@@ -41,10 +41,18 @@ impl Schema {
     /// As [`Self::wire_schema`].
     #[doc(hidden)]
     #[cfg(feature = "promises")]
-    pub fn wire_schema_and_promises(&self, document: &str, operation_name: Option<&str>) -> Result<(WireSchema, Promises), Error> {
+    pub fn wire_schema_and_promises(
+        &self,
+        document: &str,
+        operation_name: Option<&str>,
+    ) -> Result<(WireSchema, Promises), Error> {
         self.with_plan(document, operation_name, |valid, plan| match Promises::of(valid, &plan) {
             Some(promises) => Ok((plan.schema, promises)),
-            None => Err(Diagnostic::at(plan.operation.span(), "the operation has too many combinations of type conditions").into()),
+            None => Err(Diagnostic::at(
+                plan.operation.span(),
+                "the operation has too many combinations of type conditions",
+            )
+            .into()),
         })
     }
 

@@ -13,7 +13,8 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
 });
 
 fn run<O: Operation>(message: &[u8], choice: Choice) {
-    let streamed = O::decode_from(message, &choice.decode());
+    // A stream that reaches its limit is read as a long one is.
+    let streamed = O::decode_from(message, &choice.decode().max_message_bytes(message.len()));
     let Ok(response) = O::decode_with(message, &choice.decode()) else {
         return assert!(streamed.is_err());
     };

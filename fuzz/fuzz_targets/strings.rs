@@ -2,7 +2,7 @@
 #![no_main]
 
 use argo_fuzz::{Words, words};
-use argo_runtime::{Operation, Response, Str, Value};
+use argo_runtime::{EncodeOptions, Modes, Operation, Response, Str, Value};
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let text = String::from_utf8_lossy(input);
@@ -12,13 +12,16 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
         required_json: Value::Null,
         bytes: None,
     };
-    let message = Words::encode(&Response::new(data)).unwrap();
-    let decoded = Words::decode(&message).unwrap().data.unwrap().words;
-    drop(message);
-
-    let mut alive: Vec<_> = decoded.into_iter().zip(expected).collect();
+    let response = Response::new(data);
+    // More blocks than a thread keeps count of, from both ways of cutting strings.
+    let mut alive = Vec::new();
+    for modes in [Modes::NONE, Modes::INLINE_EVERYTHING, Modes::NO_DEDUPLICATION].repeat(2) {
+        let message = Words::encode_with(&response, &EncodeOptions::new().modes(modes)).unwrap();
+        let decoded = Words::decode(&message).unwrap().data.unwrap().words;
+        alive.extend(decoded.into_iter().zip(expected.iter().copied()));
+    }
     for &step in input {
-        let Some(index) = usize::from(step / 4).checked_rem(alive.len()) else { break };
+        let Some(index) = (usize::from(step / 4) * 37).checked_rem(alive.len()) else { break };
         let (string, expected) = alive.swap_remove(index);
         assert_eq!(string, expected);
         match step % 4 {
@@ -27,5 +30,14 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
             _ => {}
         }
     }
-    assert!(alive.iter().all(|(string, expected)| string == expected));
+    let check = |alive: Vec<(Str, &str)>| assert!(alive.iter().all(|(string, expected)| string == expected));
+    if input.len().is_multiple_of(16) {
+        let (odd, even) = alive.into_iter().partition(|(string, _)| string.len() % 2 == 1);
+        std::thread::scope(|scope| {
+            scope.spawn(|| check(odd));
+            check(even);
+        });
+    } else {
+        check(alive);
+    }
 });

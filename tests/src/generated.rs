@@ -4,6 +4,17 @@ use argo_runtime::{
     DecodeError, DecodeOptions, EncodeOptions, Operation, Response, Value, WireSchema,
 };
 
+/// A way for a response to get into generated types.
+#[derive(Clone, Copy)]
+pub enum Route {
+    /// `decode_with`.
+    Argo,
+    /// `decode_json_with`.
+    Scanner,
+    /// `serde_json::from_slice`.
+    Serde,
+}
+
 /// The functions of one generated operation.
 #[derive(Clone, Copy)]
 pub struct Generated {
@@ -15,6 +26,9 @@ pub struct Generated {
     pub decode: fn(&[u8], &DecodeOptions, bool) -> Result<Value, DecodeError>,
     /// Reads JSON into the generated types and encodes it, to a stream if the flag is set.
     pub encode: fn(&[u8], &EncodeOptions, bool) -> Vec<u8>,
+    /// Reads a response in one of three ways, and gives its `Debug` text, which shows every float
+    /// to the bit.
+    pub read: fn(&[u8], Route, &DecodeOptions) -> Result<String, String>,
 }
 
 impl Generated {
@@ -25,6 +39,7 @@ impl Generated {
             wire_schema: O::wire_schema,
             decode: decode::<O>,
             encode: encode::<O>,
+            read: read::<O>,
         }
     }
 }
@@ -35,7 +50,13 @@ fn decode<O: Operation>(
     stream: bool,
 ) -> Result<Value, DecodeError> {
     let response =
-        if stream { O::decode_from(message, options) } else { O::decode_with(message, options) }?;
+        if stream { O::decode_from(message, options) } else { O::decode_with(message, options) };
+    if stream {
+        // A short stream is read whole. One that reaches its limit is read as a long one is.
+        let at_limit = O::decode_from(message, &options.clone().max_message_bytes(message.len()));
+        assert_eq!(at_limit.as_ref().ok(), response.as_ref().ok());
+    }
+    let response = response?;
     Ok(crate::canonical_of(&response))
 }
 
@@ -51,4 +72,17 @@ fn encode<O: Operation>(json: &[u8], options: &EncodeOptions, stream: bool) -> V
     };
     result.unwrap_or_else(|error| panic!("{error}\n{}", O::DOCUMENT));
     message
+}
+
+fn read<O: Operation>(
+    bytes: &[u8],
+    route: Route,
+    options: &DecodeOptions,
+) -> Result<String, String> {
+    let response = match route {
+        Route::Argo => O::decode_with(bytes, options).map_err(|error| error.to_string()),
+        Route::Scanner => O::decode_json_with(bytes, options).map_err(|error| error.to_string()),
+        Route::Serde => serde_json::from_slice(bytes).map_err(|error| error.to_string()),
+    };
+    response.map(|response| format!("{response:?}"))
 }

@@ -1,6 +1,7 @@
 //! What the suites in `tests/` share.
 
 mod agreement;
+pub mod bent;
 pub mod execute;
 mod generated;
 pub mod random;
@@ -8,7 +9,7 @@ pub mod random;
 use argo_runtime::{DecodeOptions, Dialect, EncodeOptions, Modes, Value};
 
 pub use agreement::{assert_agree, damaged};
-pub use generated::Generated;
+pub use generated::{Generated, Route};
 
 /// Every combination of modes, in both dialects.
 pub fn every_form() -> impl Iterator<Item = (Modes, Dialect)> {

@@ -192,6 +192,36 @@ fn a_streaming_reader_does_not_hold_the_message() {
 }
 
 #[test]
+fn a_long_stream_gives_the_same_errors_as_a_slice() {
+    let words = (0..40_000).map(|index| format!("word {index}").into()).collect();
+    let options = EncodeOptions::new().modes(STREAMING);
+    let message = Words::encode_with(&Response::new(words::Data { words }), &options).unwrap();
+    for place in (300_000..300_040).chain([message.len() - 1]) {
+        let mut bad = message.clone();
+        bad[place] = 0xff;
+        for bad in [&bad, &message[..place]] {
+            let streamed = Words::decode_from(bad, &DecodeOptions::new()).unwrap_err();
+            assert_eq!(streamed.to_string(), Words::decode(bad).unwrap_err().to_string());
+        }
+    }
+}
+
+#[test]
+fn strings_that_two_threads_drop_are_freed_once_both_have_ended() {
+    let words = (0..99).map(|index| format!("{index:040}").into()).collect();
+    let message = Words::encode(&Response::new(words::Data { words })).unwrap();
+    let kept_by = |words: Vec<_>| {
+        let dropped =
+            std::thread::spawn(|| measure(|| drop::<Vec<argo_runtime::Str>>(words)).1.kept);
+        dropped.join().unwrap()
+    };
+    let mut first = Words::decode(&message).unwrap().data.unwrap().words;
+    let second = first.split_off(50);
+    assert!(kept_by(first) > -99 * 40);
+    assert!(kept_by(second) < -99 * 40);
+}
+
+#[test]
 fn a_reused_buffer_costs_no_allocation() {
     let response = Response::new(words::Data {
         words: (0..500).map(|index| format!("{}", index % 300).into()).collect(),

@@ -3,6 +3,9 @@
 use apollo_compiler::{ExecutableDocument, Schema};
 use argo_tests::{assert_agree, canonical_of, damaged, every_form, execute, options};
 
+#[path = "random_operations/json.rs"]
+mod json;
+
 argo_runtime::include_operations!("random.rs");
 
 #[test]

@@ -32,7 +32,8 @@ impl Promises {
         shapes.work_left = Some(MOST_WORK);
         let data = shapes.data(plan.operation, &["operation".into()]);
         let work_left = shapes.work_left?;
-        let mut builder = Builder { shapes: &shapes.all, rules: Vec::new(), known: HashMap::new(), work_left };
+        let mut builder =
+            Builder { shapes: &shapes.all, rules: Vec::new(), known: HashMap::new(), work_left };
         let root = builder.rule(data, &plan.data);
         (builder.work_left > 0).then_some(Self { rules: builder.rules, root })
     }
@@ -49,7 +50,12 @@ impl Promises {
     ///
     /// # Errors
     /// If the modes or the dialect of `options` change them.
-    pub fn check_errors(schema: &WireSchema, json: &[u8], message: &[u8], options: &EncodeOptions) -> Result<(), EncodeError> {
+    pub fn check_errors(
+        schema: &WireSchema,
+        json: &[u8],
+        message: &[u8],
+        options: &EncodeOptions,
+    ) -> Result<(), EncodeError> {
         check_errors(schema, json, message, options)
     }
 
@@ -57,14 +63,18 @@ impl Promises {
     pub fn memory_size(&self) -> usize {
         let size = |rule: &Rule| match rule {
             Rule::Fields(fields) => fields.iter().map(|it| size_of_val(it) + it.name.len()).sum(),
-            Rule::Choice { variants, .. } => variants.iter().map(|it| size_of_val(it) + it.0.len()).sum::<usize>(),
+            Rule::Choice { variants, .. } => {
+                variants.iter().map(|it| size_of_val(it) + it.0.len()).sum::<usize>()
+            }
         };
         self.rules.iter().map(|rule| size_of::<Rule>() + size(rule)).sum()
     }
 }
 
 fn has_omittable(record: &Record<'_>) -> bool {
-    record.fields.iter().any(|field| field.omittable || matches!(&field.content, Content::Record(inner) if has_omittable(inner)))
+    record.fields.iter().any(|field| {
+        field.omittable || matches!(&field.content, Content::Record(inner) if has_omittable(inner))
+    })
 }
 
 struct Builder<'s, 'a> {
@@ -88,7 +98,8 @@ impl Builder<'_, '_> {
                 let required = |field: &&FieldRule| field.is_required;
                 let says_more = fields.len() < record.fields.len()
                     || fields.iter().any(|field| field.inner.is_some())
-                    || fields.iter().filter(required).count() > record.fields.iter().filter(|it| !it.omittable).count();
+                    || fields.iter().filter(required).count()
+                        > record.fields.iter().filter(|it| !it.omittable).count();
                 says_more.then_some(Rule::Fields(fields))
             }
             Kind::Enum(choice) => {
@@ -96,9 +107,17 @@ impl Builder<'_, '_> {
                     let rule = Rule::Fields(self.fields(shape, record, Some(choice.tag)));
                     self.add(rule)
                 };
-                let mut variants: Vec<_> = choice.variants.iter().map(|it| (it.ty.name.as_str().into(), variant(it.shape))).collect();
+                let mut variants: Vec<_> = choice
+                    .variants
+                    .iter()
+                    .map(|it| (it.ty.name.as_str().into(), variant(it.shape)))
+                    .collect();
                 variants.sort();
-                Some(Rule::Choice { tag: choice.tag.into(), variants, other: variant(choice.other) })
+                Some(Rule::Choice {
+                    tag: choice.tag.into(),
+                    variants,
+                    other: variant(choice.other),
+                })
             }
         };
         let rule = rule.map(|rule| self.add(rule));
@@ -109,10 +128,13 @@ impl Builder<'_, '_> {
     /// A variant has the key `tag` too, though its struct need not.
     fn fields(&mut self, id: ShapeId, record: &Record<'_>, tag: Option<&str>) -> Vec<FieldRule> {
         self.work_left = self.work_left.saturating_sub(record.fields.len());
-        let ours: HashMap<_, _> = self.shapes[id].fields().iter().map(|field| (field.key, field)).collect();
+        let ours: HashMap<_, _> =
+            self.shapes[id].fields().iter().map(|field| (field.key, field)).collect();
         let affordable = if self.work_left > 0 { record.fields.as_slice() } else { &[] };
         let mut fields = Vec::new();
-        for field in affordable.iter().filter(|field| ours.contains_key(field.key) || tag == Some(field.key)) {
+        for field in
+            affordable.iter().filter(|field| ours.contains_key(field.key) || tag == Some(field.key))
+        {
             let own = ours.get(field.key);
             let inner = match (&field.content, own.and_then(|own| own.shape)) {
                 (Content::Record(record), Some(shape)) => self.rule(shape, record),

@@ -257,7 +257,8 @@ impl<'a> Shapes<'a> {
 
     fn make(&mut self, sets: &[Set<'a>], home: Home, role: Role, depth: usize) -> ShapeId {
         let affordable = if self.work_left.is_some() { sets } else { &[] };
-        let Contents { mut groups, spreads } = collect(self.valid, affordable, Known::Nothing, depth);
+        let Contents { mut groups, spreads } =
+            collect(self.valid, affordable, Known::Nothing, depth);
         // An enum looks at each occurrence again for each type that the object can have.
         let possible: usize = sets.iter().map(|set| set.ty.possible.len()).max().unwrap_or(0);
         let looks = if groups.iter().any(Group::is_typename) { 1 + possible } else { 1 };

@@ -43,8 +43,15 @@ pub fn check_fields(json: &[u8], rules: &[Rule], root: usize) -> Result<(), Enco
     let bytes = without_mark(json);
     let unsound = |_: Fault| EncodeError::mismatch("the text is not a response");
     let json = Scanner::from_utf8(bytes).map_err(unsound)?;
-    let mut checker = Checker { json, rules, skipper: Skipper::new(usize::MAX), scratch: Scratch::default(), broken: None };
-    let checked = Root::scan(json, usize::MAX, &mut Scratch::default(), |pos| checker.value(root, pos));
+    let mut checker = Checker {
+        json,
+        rules,
+        skipper: Skipper::new(usize::MAX),
+        scratch: Scratch::default(),
+        broken: None,
+    };
+    let checked =
+        Root::scan(json, usize::MAX, &mut Scratch::default(), |pos| checker.value(root, pos));
     checked.map(drop).map_err(|fault| match checker.broken {
         Some(error) => error.under(path_at(bytes, fault.pos())),
         None => unsound(fault),
@@ -56,16 +63,24 @@ pub fn check_fields(json: &[u8], rules: &[Rule], root: usize) -> Result<(), Enco
 ///
 /// # Errors
 /// If it does not.
-pub fn check_errors(schema: &WireSchema, json: &[u8], message: &[u8], options: &EncodeOptions) -> Result<(), EncodeError> {
+pub fn check_errors(
+    schema: &WireSchema,
+    json: &[u8],
+    message: &[u8],
+    options: &EncodeOptions,
+) -> Result<(), EncodeError> {
     if options.dialect == Dialect::Reference && options.modes.contains(Modes::DEFAULT) {
         return Ok(());
     }
     let reading = DecodeOptions::UNLIMITED.dialect(options.dialect);
-    let sent = without_data(without_mark(json), &schema.layout, &reading).map(|sent| sent.errors).unwrap_or_default();
+    let sent = without_data(without_mark(json), &schema.layout, &reading)
+        .map(|sent| sent.errors)
+        .unwrap_or_default();
     if sent.is_empty() || schema.decode(message, &reading).is_ok_and(|read| read.errors == sent) {
         return Ok(());
     }
-    Err(EncodeError::mismatch("these modes or this dialect would change the errors").within("errors"))
+    Err(EncodeError::mismatch("these modes or this dialect would change the errors")
+        .within("errors"))
 }
 
 struct Checker<'t> {
@@ -99,7 +114,12 @@ impl Checker<'_> {
         }
     }
 
-    fn variant(&mut self, tag: &str, variants: &[(Str, usize)], start: usize) -> Scan<Option<usize>> {
+    fn variant(
+        &mut self,
+        tag: &str,
+        variants: &[(Str, usize)],
+        start: usize,
+    ) -> Scan<Option<usize>> {
         let (json, mut pos) = (self.json, start + 1);
         while let Next::Member(key) = json.next_member(pos, pos == start + 1, b'}')? {
             let (key, value) = json.key(key, &mut self.scratch)?;
@@ -124,7 +144,8 @@ impl Checker<'_> {
                 Next::End(_) => return Err(self.lacks(fields, start)),
             };
             let Ok(index) = fields.binary_search_by(|field| field.name.as_str().cmp(key)) else {
-                self.broken = Some(EncodeError::mismatch("the object's type cannot have this field"));
+                self.broken =
+                    Some(EncodeError::mismatch("the object's type cannot have this field"));
                 return Err(Problem::Refused.at(value));
             };
             lacking = lacking.saturating_sub(fields[index].is_required.into());
@@ -146,8 +167,11 @@ impl Checker<'_> {
             pos = end;
         }
         present.sort();
-        let missing = fields.iter().find(|field| field.is_required && present.binary_search(&field.name).is_err());
-        let error = EncodeError::mismatch("the field is missing, though the object's type always has it");
+        let missing = fields
+            .iter()
+            .find(|field| field.is_required && present.binary_search(&field.name).is_err());
+        let error =
+            EncodeError::mismatch("the field is missing, though the object's type always has it");
         self.broken = Some(error.under(missing.map(|field| field.name.clone().into())));
         Problem::Refused.at(start)
     }

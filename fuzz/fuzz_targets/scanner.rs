@@ -1,0 +1,43 @@
+//! The JSON scanner against serde_json, on any bytes.
+#![no_main]
+
+use argo_fuzz::{Choice, Errors, Scalars, Unions, Words};
+use argo_runtime::{DecodeErrorKind, Operation, Response};
+
+fn check<O: Operation>(json: &[u8], choice: Choice) {
+    let ours = O::decode_json_with(json, &choice.decode());
+    let kind = ours.as_ref().err().map(|error| error.kind());
+    let Ok(text) = str::from_utf8(json) else {
+        return assert_eq!(kind, Some(DecodeErrorKind::InvalidJson));
+    };
+    // The two count depth from different places.
+    if text.matches(['[', '{']).count() > 100 {
+        return;
+    }
+    let is_json = serde_json::from_str::<&serde_json::value::RawValue>(text).is_ok();
+    match &ours {
+        Ok(_) => assert!(is_json),
+        Err(error) => assert!(error.line().is_some() && (!is_json || kind != Some(DecodeErrorKind::InvalidJson))),
+    }
+
+    // `Debug` shows each float to the bit.
+    let shown = ours.as_ref().ok().map(|response| format!("{response:?}"));
+    match serde_json::from_str::<Response<O::Data>>(text) {
+        // serde_json refuses half of a surrogate pair in a key or an enum's value.
+        Err(error) if ["surrogate", "hex escape", "code point"].iter().any(|it| error.to_string().contains(it)) => {}
+        theirs => assert_eq!(shown, theirs.ok().map(|response| format!("{response:?}"))),
+    }
+
+    if let Ok(message) = O::wire_schema().json_to_argo(json, &choice.encode()) {
+        assert!(is_json || text.starts_with('\u{feff}'));
+        if let (Ok(ours), Ok(through_argo)) = (ours, O::decode_with(&message, &choice.decode_again())) {
+            assert_eq!(ours.data, through_argo.data);
+        }
+    }
+}
+
+libfuzzer_sys::fuzz_target!(|input: &[u8]| {
+    let [choice, json @ ..] = input else { return };
+    let choice = Choice(*choice);
+    [check::<Scalars>, check::<Unions>, check::<Errors>, check::<Words>][choice.operation()](json, choice);
+});
