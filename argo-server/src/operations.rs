@@ -3,8 +3,8 @@
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use argo_codegen::{Error, Schema, Source};
-use argo_runtime::{Dialect, EncodeErrorKind, EncodeOptions, WireSchema};
+use argo_codegen::{Error, Promises, Schema, Source};
+use argo_runtime::{Dialect, EncodeError, EncodeErrorKind, EncodeOptions, WireSchema};
 use lru::LruCache;
 use sha2::{Digest, Sha256};
 
@@ -21,32 +21,58 @@ type Entry = Result<Arc<Prepared>, Pass>;
 
 pub(crate) struct Prepared {
     schema: WireSchema,
+    promises: Promises,
     fingerprints: [String; 2],
 }
 
 impl Prepared {
-    fn new(schema: WireSchema) -> Arc<Self> {
+    fn derive(schema: &Schema, document: &str, name: Option<&str>) -> Entry {
+        let (schema, promises) =
+            schema.wire_schema_and_promises(document, name).map_err(|error| {
+                Pass::because(
+                    "invalid_query",
+                    error.diagnostics().first().map_or("", |first| first.message()),
+                )
+            })?;
         let fingerprints =
             [Dialect::Reference, Dialect::Erlang].map(|dialect| schema.fingerprint(dialect));
-        Arc::new(Self { schema, fingerprints })
+        Ok(Arc::new(Self { schema, promises, fingerprints }))
     }
 
     pub fn fingerprint(&self, dialect: Dialect) -> &str {
         &self.fingerprints[usize::from(dialect == Dialect::Erlang)]
     }
 
-    pub fn transcode(&self, json: &[u8], options: &EncodeOptions) -> Result<Vec<u8>, Pass> {
-        self.schema.json_to_argo(json, options).map_err(|error| match error.kind() {
+    /// Refuses an answer that a client would not read the same from Argo. Other clients than ours
+    /// get the errors in whatever form their modes ask for.
+    pub fn transcode(
+        &self,
+        json: &[u8],
+        options: &EncodeOptions,
+        is_our_client: bool,
+    ) -> Result<Vec<u8>, Pass> {
+        let refused = |error: EncodeError| match error.kind() {
             EncodeErrorKind::InvalidJson => Pass::because("not_json", error),
             _ => Pass::because("response_mismatch", error),
-        })
+        };
+        let message = self.schema.json_to_argo(json, options).map_err(refused)?;
+        self.promises.check_fields(json).map_err(refused)?;
+        if is_our_client {
+            Promises::check_errors(&self.schema, json, &message, options)
+                .map_err(|error| Pass::because("errors_would_change", error))?;
+        }
+        Ok(message)
+    }
+
+    fn memory_size(&self) -> usize {
+        self.schema.memory_size() + self.promises.memory_size()
     }
 }
 
 #[derive(Clone)]
 pub(crate) struct Operations {
     schema: Schema,
-    registered: HashMap<Key, Arc<Prepared>>,
+    registered: HashMap<Key, Entry>,
     cache: Arc<Mutex<Cache>>,
 }
 
@@ -71,13 +97,13 @@ impl Operations {
         }
         let ids = [Some(sha256_hex(document)), id.map(normal_id)];
         for operation in checked.operations() {
-            let prepared = Prepared::new(operation.wire_schema().clone());
+            let entry = Prepared::derive(&self.schema, operation.document(), None);
             let names = [operation.name()]
                 .into_iter()
                 .chain((checked.operations().len() == 1).then_some(None));
             for name in names {
                 self.registered
-                    .extend(ids.iter().flatten().map(|id| (key(id, name), prepared.clone())));
+                    .extend(ids.iter().flatten().map(|id| (key(id, name), entry.clone())));
             }
         }
         Ok(())
@@ -98,19 +124,16 @@ impl Operations {
         let ours = key(&id, name);
         if let Some(claimed) = claimed.filter(|claimed| *claimed != id) {
             return match (self.registered.get(&key(&claimed, name)), self.registered.get(&ours)) {
-                (Some(by_id), Some(by_text)) if by_id.fingerprints == by_text.fingerprints => {
-                    Ok(by_id.clone())
+                (Some(Ok(by_id)), Some(Ok(by_text)))
+                    if by_id.fingerprints == by_text.fingerprints =>
+                {
+                    Ok(by_text.clone())
                 }
                 _ => Err(Pass::new("ambiguous_request", "the hash is not that of the query")),
             };
         }
         self.known(&ours).unwrap_or_else(|| {
-            let entry = self.schema.wire_schema(query, name).map(Prepared::new).map_err(|error| {
-                Pass::because(
-                    "invalid_query",
-                    error.diagnostics().first().map_or("", |first| first.message()),
-                )
-            });
+            let entry = Prepared::derive(&self.schema, query, name);
             self.cache().insert(ours, entry.clone());
             entry
         })
@@ -120,7 +143,6 @@ impl Operations {
         self.registered
             .get(key)
             .cloned()
-            .map(Ok)
             .or_else(|| self.cache().entries.get(key).map(|(entry, _)| entry.clone()))
     }
 
@@ -144,7 +166,7 @@ impl Cache {
         let size = ENTRY_BYTES
             + entry
                 .as_ref()
-                .map_or_else(|pass| pass.detail.len(), |prepared| prepared.schema.memory_size());
+                .map_or_else(|pass| pass.detail.len(), |prepared| prepared.memory_size());
         if size > self.capacity {
             return;
         }

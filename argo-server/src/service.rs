@@ -6,6 +6,7 @@ use std::task::{Context, Poll};
 use std::time::Instant;
 
 use argo_runtime::EncodeOptions;
+use argo_runtime::http::ARGO_FINGERPRINT;
 use bytes::Bytes;
 use http::{Method, Request, Response, StatusCode};
 use http_body::Body;
@@ -98,6 +99,7 @@ struct Plan {
     operation: Arc<Prepared>,
     options: EncodeOptions,
     tags: Tags,
+    is_our_client: bool,
 }
 
 impl Plan {
@@ -132,6 +134,7 @@ impl Plan {
             operation,
             options: EncodeOptions::new().dialect(settings.dialect).modes(modes),
             tags,
+            is_our_client: parts.headers.contains_key(ARGO_FINGERPRINT),
         })
     }
 
@@ -165,11 +168,11 @@ impl Plan {
             .read_up_to(settings.max_response_bytes, &mut room, 2)
             .await
             .map_err(|why| unread(&why, "response"))?;
-        let Self { operation, options, tags } = self;
+        let Self { operation, options, tags, is_our_client } = self;
         let json_bytes = json.len();
         let transcode = move || {
             let start = Instant::now();
-            let mut message = operation.transcode(&json, &options)?;
+            let mut message = operation.transcode(&json, &options, is_our_client)?;
             message.shrink_to_fit();
             if !room.grow_to(message.len()) {
                 return Err(unread(&Unread::OverBudget, "response"));
