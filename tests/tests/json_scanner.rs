@@ -98,6 +98,22 @@ fn a_special_byte_is_found_at_every_place_in_a_string() {
 }
 
 #[test]
+fn a_value_that_waits_may_have_brackets_and_escapes_at_any_place_in_its_strings() {
+    let schema: WireSchema = "{ data: { a: BOOLEAN  b: DESC }? }".parse().unwrap();
+    let transcode =
+        |json: String| schema.json_to_argo(json.as_bytes(), &EncodeOptions::new()).unwrap();
+    for len in 0..140 {
+        for tricky in [r#"]\"}"#, r#"\\"#, r#"\\\"[\\\\"#, r#"{\u005c"#] {
+            let b = format!(r#"[{{"{}{tricky}":"{tricky}"}},"]"]"#, "x".repeat(len));
+            assert_eq!(
+                transcode(format!(r#"{{"data":{{"b":{b},"a":true}}}}"#)),
+                transcode(format!(r#"{{"data":{{"a":true,"b":{b}}}}}"#))
+            );
+        }
+    }
+}
+
+#[test]
 fn floats_are_those_of_serde_json_to_the_bit() {
     let rng = &mut Rng::with_seed(2);
     let digits =

@@ -28,7 +28,9 @@ impl<'t> Scanner<'t> {
 
     #[inline]
     pub fn from_utf8(bytes: &'t [u8]) -> Scan<Self> {
-        simdutf8::compat::from_utf8(bytes)
+        // The quicker check does not say where the fault is.
+        simdutf8::basic::from_utf8(bytes)
+            .or_else(|_| str::from_utf8(bytes))
             .map(Self::new)
             .map_err(|error| Problem::NotUtf8.at(error.valid_up_to()))
     }

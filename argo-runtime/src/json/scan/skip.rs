@@ -40,7 +40,9 @@ impl Skipper {
     pub fn skip(&mut self, json: Scanner<'_>, pos: usize) -> Scan {
         match json.token(pos) {
             (b'"', pos) => json.skip_string(pos),
-            (b'[' | b'{', pos) => self.skip_nested(json, pos),
+            (b'[' | b'{', pos) => {
+                self.known_end(pos).map_or_else(|| self.skip_nested(json, pos), Ok)
+            }
             (b't', pos) => json.word(pos, b"true"),
             (b'f', pos) => json.word(pos, b"false"),
             (b'n', pos) => json.word(pos, b"null"),
@@ -48,60 +50,106 @@ impl Skipper {
         }
     }
 
-    fn skip_nested(&mut self, json: Scanner<'_>, mut pos: usize) -> Scan {
-        let mut remembered = 0;
+    #[inline(always)]
+    fn known_end(&self, start: usize) -> Option<usize> {
+        (start < self.reached).then(|| self.ends.get(&start).copied())?
+    }
+
+    fn skip_nested(&mut self, json: Scanner<'_>, start: usize) -> Scan {
+        let (mut brackets, mut remembered) = (Brackets::from(json, start), 0);
         self.open.clear();
         loop {
-            match json.byte(pos) {
-                b'"' => pos = json.skip_string(pos)?,
-                b'[' | b'{' => match (pos < self.reached).then(|| self.ends.get(&pos)).flatten() {
-                    Some(&end) => (remembered, pos) = (remembered + end - pos, end),
-                    None if self.open.len() >= self.max_depth => {
-                        return Err(Problem::TooDeep.at(pos));
-                    }
-                    None => {
-                        self.open.push((pos, remembered));
-                        pos += 1;
-                    }
-                },
-                b']' | b'}' => {
-                    pos += 1;
-                    if let Some((start, before)) = self.open.pop()
-                        && pos - start - (remembered - before) >= WORTH_REMEMBERING
-                    {
-                        self.ends.insert(start, pos);
-                        remembered = before + pos - start;
-                    }
+            let pos =
+                brackets.next().ok_or_else(|| Problem::ExpectedValue.at(json.bytes().len()))?;
+            let end = if json.byte(pos) | 0x20 == b'}' {
+                if let Some((start, before)) = self.open.pop()
+                    && pos + 1 - start - (remembered - before) >= WORTH_REMEMBERING
+                {
+                    self.ends.insert(start, pos + 1);
+                    remembered = before + pos + 1 - start;
                 }
-                _ => return Err(Problem::ExpectedValue.at(pos)),
-            }
+                pos + 1
+            } else if let Some(end) = self.known_end(pos) {
+                (brackets, remembered) = (Brackets::from(json, end), remembered + end - pos);
+                end
+            } else if self.open.len() < self.max_depth {
+                self.open.push((pos, remembered));
+                continue;
+            } else {
+                return Err(Problem::TooDeep.at(pos));
+            };
             if self.open.is_empty() {
-                self.reached = self.reached.max(pos);
-                return Ok(pos);
+                self.reached = self.reached.max(end);
+                return Ok(end);
             }
-            pos = next_quote_or_bracket(json, pos);
         }
     }
 }
 
-#[inline(always)]
-fn next_quote_or_bracket(json: Scanner<'_>, mut pos: usize) -> usize {
-    // Most often a colon or a comma stands before the next string.
-    if matches!(json.chunk(pos), Some([b':' | b',', b'"'])) {
-        return pos + 1;
+/// The positions of the brackets that are not in strings, found 64 bytes at a time.
+struct Brackets<'t> {
+    json: Scanner<'t>,
+    /// The bytes before this have been looked at.
+    end: usize,
+    /// A bit for each of the last 64 that is a bracket still to be given out.
+    found: u64,
+    is_in_string: bool,
+    is_escaped: bool,
+}
+
+impl<'t> Brackets<'t> {
+    /// `pos` must not be in a string.
+    fn from(json: Scanner<'t>, pos: usize) -> Self {
+        Self { json, end: pos, found: 0, is_in_string: false, is_escaped: false }
     }
-    while let Some(&chunk) = json.chunk(pos) {
-        let chunk = u8x16::new(chunk);
-        // The two kinds of bracket differ in one bit.
-        let folded = chunk | u8x16::splat(0x20);
-        let brackets = folded.simd_eq(u8x16::splat(b'{')) | folded.simd_eq(u8x16::splat(b'}'));
-        match (brackets | chunk.simd_eq(u8x16::splat(b'"'))).to_bitmask() {
-            0 => pos += 16,
-            found => return pos + found.trailing_zeros() as usize,
+
+    #[inline(always)]
+    fn look_at(&mut self, bytes: &[u8; 64]) {
+        let (mut quotes, mut backslashes, mut brackets) = (0, 0, 0);
+        for (index, &chunk) in bytes.as_chunks().0.iter().enumerate() {
+            let chunk = u8x16::new(chunk);
+            let bits = |found: u8x16| u64::from(found.to_bitmask()) << (16 * index);
+            // The two kinds of bracket differ in one bit.
+            let folded = chunk | u8x16::splat(0x20);
+            quotes |= bits(chunk.simd_eq(u8x16::splat(b'"')));
+            backslashes |= bits(chunk.simd_eq(u8x16::splat(b'\\')));
+            brackets |=
+                bits(folded.simd_eq(u8x16::splat(b'{')) | folded.simd_eq(u8x16::splat(b'}')));
         }
+        let mut escaped = u64::from(std::mem::take(&mut self.is_escaped));
+        while let escapes @ 1.. = backslashes & !escaped {
+            let first = escapes & escapes.wrapping_neg();
+            (backslashes, escaped, self.is_escaped) =
+                (escapes ^ first, escaped | first << 1, first >> 63 == 1);
+        }
+        // Each bit becomes the parity of the quotes up to it.
+        let quotes = (quotes & !escaped) ^ u64::from(self.is_in_string);
+        let in_string =
+            [1, 2, 4, 8, 16, 32].iter().fold(quotes, |bits, shift| bits ^ bits << shift);
+        (self.found, self.is_in_string) = (brackets & !in_string, in_string >> 63 == 1);
+        self.end += bytes.len();
     }
-    while !matches!(json.byte(pos), b'"' | b'[' | b']' | b'{' | b'}' | 0) {
-        pos += 1;
+}
+
+impl Iterator for Brackets<'_> {
+    type Item = usize;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<usize> {
+        while self.found == 0 {
+            let mut padded;
+            self.look_at(match self.json.chunk(self.end) {
+                Some(bytes) => bytes,
+                None => {
+                    let rest = self.json.bytes().get(self.end..)?;
+                    padded = [0; 64];
+                    padded[..rest.len()].copy_from_slice(rest);
+                    &padded
+                }
+            });
+        }
+        let place = self.found.trailing_zeros() as usize;
+        self.found &= self.found - 1;
+        Some(self.end - 64 + place)
     }
-    pos
 }
