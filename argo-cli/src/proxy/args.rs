@@ -9,7 +9,7 @@ use clap::builder::RangedU64ValueParser;
 use http::Uri;
 
 use crate::client::{parse_seconds, parse_url};
-use crate::options::{DialectOption, SchemaOptions, require_schema};
+use crate::options::{ClientDirectives, DialectOption, SchemaOptions, require_schema};
 
 /// Stand in front of a GraphQL server, and answer in Argo for it
 #[derive(clap::Args)]
@@ -38,6 +38,8 @@ pub struct Args {
     /// A file or folder of operations to know ahead, by their generated text or hash; repeatable
     #[arg(long, value_name = "PATH")]
     pub operations: Vec<PathBuf>,
+    #[command(flatten)]
+    pub client_directives: ClientDirectives,
     /// An Apollo persisted query manifest, whose operations to know ahead; repeatable
     #[arg(long, value_name = "FILE")]
     pub manifest: Vec<PathBuf>,

@@ -16,7 +16,7 @@ use tokio::net::TcpStream;
 use tokio::time::{Instant, Sleep, sleep};
 
 use super::activity::{Activity, Phase, Side};
-use super::headers::{self, Peer};
+use super::headers::{OpenEnded, Peer};
 use super::upstream::Upstream;
 use super::{Proxy, admin, exchange, system};
 use crate::client::{AnyBody, AnyError, MAX_HEADERS};
@@ -51,7 +51,7 @@ pub async fn serve(proxy: &Proxy, stream: TcpStream, visitor: Visitor<'_>) {
             if response.status() == StatusCode::SWITCHING_PROTOCOLS {
                 let ends = client_end.zip(response.extensions_mut().remove::<OnUpgrade>());
                 *tunnel.lock().unwrap_or_else(PoisonError::into_inner) = ends;
-            } else if headers::is_open_ended(response.headers(), response.body()) {
+            } else if response.extensions().get::<OpenEnded>().is_some() {
                 activity.enter(Phase::Streaming);
             }
             Ok::<_, Infallible>(response.map(|body| Sending { body, activity: activity.clone() }))

@@ -79,9 +79,12 @@ impl<'a> MediaType<'a> {
     }
 }
 
-/// Whether an answer may be a stream with no end, such as a subscription. Any of unknown length may
-/// be, unless its type is that of one document.
-pub fn is_open_ended(headers: &HeaderMap, body: &impl Body) -> bool {
+/// In an answer's extensions, marks what may be a stream with no end, such as a subscription.
+#[derive(Clone)]
+pub struct OpenEnded;
+
+/// Any answer of unknown length may be, unless its type is that of one document.
+fn is_open_ended(headers: &HeaderMap, body: &impl Body) -> bool {
     const DOCUMENTS: [&str; 5] =
         ["application/argo", "application/javascript", "text/css", "text/html", "text/javascript"];
     let media_type = MediaType::of(headers);
@@ -119,9 +122,12 @@ pub fn prepare_request(head: &mut request::Parts, body: &impl Body, peer: &Peer,
 }
 
 /// Makes the head of the server's answer that of the proxy's.
-pub fn prepare_response(head: &mut response::Parts) {
+pub fn prepare_response(head: &mut response::Parts, body: &impl Body) {
     remove_hop_by_hop(&mut head.headers, head.status == StatusCode::SWITCHING_PROTOCOLS);
     head.version = Version::HTTP_11;
+    if is_open_ended(&head.headers, body) {
+        head.extensions.insert(OpenEnded);
+    }
 }
 
 fn remove_hop_by_hop(headers: &mut HeaderMap, is_websocket: bool) {

@@ -75,7 +75,7 @@ pub fn run(args: Args) -> Result {
 fn load_layer(args: &Args, budget: &Budget, background: &Handle) -> Result<ArgoLayer> {
     let schema = args.schema.load()?;
     files::require(&args.operations)?;
-    let known = schema.check_files(&args.operations)?;
+    let known = args.client_directives.apply(schema.clone()).check_files(&args.operations)?;
     let lacking = schema.scalars_without_codec().join(", ");
     if !lacking.is_empty() {
         failure::tell(format_args!(

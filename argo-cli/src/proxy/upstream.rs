@@ -17,7 +17,7 @@ use hyper::body::{Body, Frame, Incoming, SizeHint};
 use hyper::client::conn::http1::SendRequest;
 use tokio::time::{Instant, Sleep, sleep};
 
-use super::headers;
+use super::headers::{self, OpenEnded};
 use super::refusal::Refusal;
 use super::trip::Trip;
 use crate::client::{AnyBody, AnyError, Driver, Endpoint};
@@ -73,8 +73,8 @@ impl Upstream {
         if head.status == StatusCode::SWITCHING_PROTOCOLS && !may_upgrade {
             return Err(trip.upstream_failed("it switched protocols unasked"));
         }
-        headers::prepare_response(&mut head);
-        let may_be_silent = headers::is_open_ended(&head.headers, &body);
+        headers::prepare_response(&mut head, &body);
+        let may_be_silent = head.extensions.get::<OpenEnded>().is_some();
         let mut answer = Answer {
             body,
             link: Some(link),

@@ -25,7 +25,8 @@ fn package() -> PathBuf {
 fn serve(folder: &Folder) -> Option<(Running, String)> {
     if !package().join("node_modules/graphql-ws").exists() {
         let skipped = "skipped graphql-js: run `npm install` in argo-cli/tests/graphql-js";
-        writeln!(std::io::stderr(), "{skipped}").unwrap();
+        // `eprintln!` would be captured, and so never seen.
+        let _ = writeln!(std::io::stderr(), "{skipped}");
         return None;
     }
     folder.write("served.graphql", format!("{SCHEMA}{EXTRAS}"));
@@ -43,6 +44,18 @@ fn a_subscription_by_graphql_ws_runs_through_the_proxy() {
     let client = node("subscribe.js").arg(proxy.url.replace("http", "ws")).output().unwrap();
     assert_eq!(String::from_utf8(client.stdout).unwrap(), "graphql-transport-ws\n3\n2\n1\n");
     assert!(client.status.success());
+}
+
+#[test]
+fn the_proxy_passes_each_graphql_http_audit_that_the_server_passes() {
+    let folder = Folder::new();
+    let Some((_server, url)) = serve(&folder) else { return };
+    let proxy = folder.proxy(&format!("--upstream {url}"));
+    let audit =
+        |url| String::from_utf8(node("audit.js").arg(url).output().unwrap().stdout).unwrap();
+    let direct = audit(&url);
+    assert!(direct.lines().filter(|line| line.starts_with("ok ")).count() > 50, "{direct}");
+    assert_eq!(audit(&proxy.url), direct);
 }
 
 #[test]

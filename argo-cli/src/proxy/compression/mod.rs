@@ -9,7 +9,7 @@ use http::{Method, Response, StatusCode, request, response};
 use hyper::body::Body;
 use tokio::runtime::Handle;
 
-use super::headers::{MediaType, add_item, has_item, is_open_ended, items};
+use super::headers::{MediaType, OpenEnded, add_item, has_item, items};
 use crate::client::{AnyBody, boxed};
 use body::{Compressed, IN_PLACE_BYTES};
 use coding::Coding;
@@ -64,11 +64,9 @@ impl Compression {
             None => {}
             // A 304 must name the tag that the client holds.
             Some(coding) if is_not_modified => {
-                if self
-                    .held_tags
-                    .iter()
-                    .any(|held| headers.get(header::ETAG).is_some_and(|tag| tag == held))
-                {
+                let tag = headers.get(header::ETAG);
+                let is_held = self.held_tags.iter().any(|held| tag.is_some_and(|tag| tag == held));
+                if is_held {
                     describe(headers, coding);
                 }
             }
@@ -102,7 +100,7 @@ fn is_worthwhile(head: &response::Parts, body: &AnyBody) -> bool {
         && !headers.contains_key(header::CONTENT_ENCODING)
         && !headers.contains_key(header::CONTENT_RANGE)
         && !forbids_transform(headers)
-        && !is_open_ended(headers, body)
+        && head.extensions.get::<OpenEnded>().is_none()
         && !is_bitmap
         && !NEVER.iter().any(|prefix| media_type.starts_with(prefix))
 }

@@ -73,6 +73,17 @@ fn a_generated_manifest_registers_its_operations() {
 }
 
 #[test]
+fn operations_are_registered_as_the_client_sends_them() {
+    let (folder, url) = (Folder::new(), canned(json_answer(r#"{"data":{"port":null}}"#)));
+    folder.write("port.graphql", "query Cached { port(id: 1) @connection { name } }");
+    let options = "--operations port.graphql --client-directive connection";
+    folder.run(&format!("generate -s schema.graphql {options} --manifest manifest.json")).bytes();
+    let proxy = folder.proxy(&format!("--upstream {url} {options}"));
+    let written = parsed(folder.read("manifest.json"));
+    assert!(is_argo(by_hash(&proxy, written["operations"][0]["id"].as_str().unwrap())));
+}
+
+#[test]
 fn a_scalar_gets_its_codec_from_a_flag() {
     let (folder, url) = (Folder::new(), canned(json_answer(r#"{"data":{"size":7}}"#)));
     folder.write("schema.graphql", "scalar Size  type Query { size: Size }");
