@@ -66,9 +66,11 @@ mod manual {
         client: "../../docs/client.md",
         graphql_client: "../../docs/graphql-client.md",
         options: "../../docs/options.md",
+        recipes: "../../docs/recipes.md",
         runtime: "../../docs/runtime.md",
         scalars: "../../docs/scalars.md",
         server: "../../docs/server.md",
+        tolerance: "../../docs/tolerance.md",
         types: "../../docs/types.md",
     }
 }
