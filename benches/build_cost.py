@@ -24,7 +24,17 @@ APPS = {
     "linear": ("linear/schema.graphql", "linear/_generated_documents.graphql"),
     "saleor": ("saleor-dashboard/schema.graphql", "saleor-dashboard/operations"),
 }
-PACKAGE = '[package]\nname = "client"\nversion = "0.0.0"\nedition = "2024"\n[profile.release]\nstrip = true\n[dependencies]\n'
+# Cargo builds a dependency by path incrementally, unlike the published crates that users get.
+PACKAGE = """[package]
+name = "client"
+version = "0.0.0"
+edition = "2024"
+[profile.dev.package."*"]
+incremental = false
+[profile.release]
+strip = true
+[dependencies]
+"""
 ACTOR = "author { __typename login ... on User { name company } }"
 PAGE = "totalCount pageInfo { hasNextPage endCursor }"
 CONNECTIONS = [
@@ -71,10 +81,10 @@ def sources(route, count):
     return dependencies, {"build.rs": build, "src/main.rs": "argo_runtime::include_operations!();\n" + tail}
 
 
-def run(command, folder, environment=None):
+def run(command, folder):
     """The processor time and the peak megabytes of a command, and what it wrote to standard error."""
     with tempfile.TemporaryFile("w+") as errors:
-        child = subprocess.Popen(command, cwd=folder, env={**os.environ, **(environment or {})}, stderr=errors)
+        child = subprocess.Popen(command, cwd=folder, stderr=errors)
         _, status, usage = os.wait4(child.pid, 0)
         errors.seek(0)
         text = errors.read()
@@ -84,8 +94,7 @@ def run(command, folder, environment=None):
 
 
 def cargo(folder, *arguments):
-    environment = {"CARGO_TARGET_DIR": str(folder / "target"), "CARGO_INCREMENTAL": "0" if "--release" in arguments else "1"}
-    seconds, _, text = run(["cargo", *arguments], folder, environment)
+    seconds, _, text = run(["cargo", *arguments], folder)
     if arguments[0] != "fetch" and not re.search("(Compiling|Checking) client", text):
         sys.exit(f"{folder} did not rebuild")
     return seconds
@@ -193,6 +202,8 @@ def apps(work, folder):
 
 
 def main():
+    for variable in ["CARGO_INCREMENTAL", "CARGO_TARGET_DIR"]:
+        os.environ.pop(variable, None)
     parts = {"peers": (peers, "ARGO_VECTORS"), "apps": (apps, "ARGO_APPS")}
     chosen = sys.argv[1:2] or list(parts)
     if chosen[0] not in parts or (chosen == ["apps"] and not set(sys.argv[2:]) <= set(APPS)):

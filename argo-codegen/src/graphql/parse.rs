@@ -86,7 +86,11 @@ fn definition(
         return Err(not_executable(tokens, range.start));
     }
     let hidden = hidden_variable_parts(tokens, range.start);
-    let is_description = |index| hidden.contains(&index) && tokens.text(index + 1) == "$";
+    let is_description = |index| {
+        hidden.contains(&index)
+            && tokens.kind(index) == Some(Kind::String)
+            && tokens.text(index + 1) == "$"
+    };
     for index in range.clone().filter(|&index| {
         tokens.kind(index) == Some(Kind::String)
             && !is_description(index)

@@ -10,7 +10,7 @@ use crate::graphql::ast::{Operation, TypeRef};
 const DEEPEST: usize = 112;
 /// A debug build keeps a copy on the stack for each `with_` call of a chain, and thirty of
 /// these come near to filling a thread's 2 MiB.
-const LARGEST_BYTES: usize = 48 << 10;
+const LARGEST_BYTES: usize = 64 << 10;
 /// The size of a field that holds a string, a list or a box.
 const FIELD_BYTES: usize = 24;
 

@@ -154,6 +154,16 @@ fn client_directives_are_not_sent() {
 }
 
 #[test]
+fn the_directives_of_variables_are_sent_whole() {
+    let schema = format!("{SCHEMA} directive @tag(name: String) on VARIABLE_DEFINITION");
+    let query = r#"query Q($a: Int @tag(name: "v") $b: Int @tag "Its third." $c: Int) { a(n: $a) b: a(n: $b) c: a(n: $c) }"#;
+    assert_eq!(
+        documents(&inline(&schema, query)),
+        [r#"query Q($a:Int@tag(name:"v")$b:Int@tag$c:Int){a(n:$a)b:a(n:$b)c:a(n:$c)}"#]
+    );
+}
+
+#[test]
 fn directives_that_decide_what_is_sent_are_refused() {
     let config = inline(SCHEMA, "{ a @client }");
     assert_has(&error(&config), &["must not be sent"]);

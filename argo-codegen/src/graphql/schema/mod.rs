@@ -239,6 +239,41 @@ impl Schema {
         self.index.types.values().filter(lacks_codec).map(|ty| ty.name.as_str()).collect()
     }
 
+    /// The codec that a custom scalar most likely needs, by its name and `@specifiedBy`. It is
+    /// `DESC`, which carries anything, if they give no sign.
+    ///
+    /// ```
+    /// use argo_codegen::{Codec, Schema};
+    ///
+    /// let schema: Schema = "scalar DateTime  scalar Settings".parse()?;
+    /// assert_eq!(schema.likely_codec("DateTime"), Codec::String);
+    /// assert_eq!(schema.likely_codec("Settings"), Codec::Desc);
+    /// # Ok::<(), argo_codegen::Error>(())
+    /// ```
+    pub fn likely_codec(&self, scalar: &str) -> Codec {
+        self.get(scalar).map_or(Codec::Desc, Type::likely_codec)
+    }
+
+    /// Parses every type now, and gives each syntax error and unknown type, which would otherwise
+    /// show only when an operation reaches it.
+    ///
+    /// ```
+    /// let schema: argo_codegen::Schema = "type Query { port: Prot }".parse()?;
+    /// assert_eq!(schema.flaws()[0].message(), "the schema has no type `Prot`");
+    /// # Ok::<(), argo_codegen::Error>(())
+    /// ```
+    pub fn flaws(&self) -> Vec<Diagnostic> {
+        let of_type = |ty: &Type| match ty.definition() {
+            Ok(definition) => {
+                let members = definition.members.iter();
+                let all = members.flat_map(|member| member.arguments.iter().chain([member]));
+                all.filter_map(|member| self.resolve(member.ty.name()).err()).collect()
+            }
+            Err(flaw) => vec![flaw],
+        };
+        self.types().values().flat_map(of_type).collect()
+    }
+
     pub(crate) fn files(&self) -> &[PathBuf] {
         &self.index.files
     }

@@ -1,6 +1,6 @@
 //! Adapters, which let a type stand for a scalar although it lacks the [`Scalar`] of its codec.
 
-use std::borrow::{Borrow, Cow};
+use std::borrow::Cow;
 use std::marker::PhantomData;
 
 use serde::Serialize;
@@ -45,7 +45,10 @@ impl<A: Adapter, W: Carried + ?Sized> Scalar<W> for Adapted<'_, A> {
     }
 
     fn to_wire(&self) -> Result<Cow<'_, W>, ScalarError> {
-        W::from_value(&*A::write(&self.0)?).map(Cow::Owned)
+        match A::write(&self.0)? {
+            Cow::Borrowed(value) => W::from_value(value),
+            Cow::Owned(value) => W::from_owned_value(value).map(Cow::Owned),
+        }
     }
 
     fn rust_name() -> &'static str {
@@ -122,11 +125,11 @@ pub struct Probe<T, W: ?Sized>(PhantomData<T>, PhantomData<W>);
 
 impl<T: Scalar<W>, W: Carried + ?Sized> Probe<T, W> {
     pub const FOUND: Option<Impl<T>> = Some(Impl {
-        read: |value| T::from_wire(W::from_value(value)?.borrow()),
+        read: |value| T::from_wire(&*W::from_value(value)?),
         write: |target| {
             Ok(match target.to_wire()? {
                 Cow::Borrowed(wire) => wire.to_value(),
-                Cow::Owned(wire) => Cow::Owned(wire.borrow().to_value().into_owned()),
+                Cow::Owned(wire) => Cow::Owned(W::into_value(wire)),
             })
         },
     });

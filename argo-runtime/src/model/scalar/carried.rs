@@ -1,6 +1,6 @@
 //! What each codec carries, converted to and from a [`Value`].
 
-use std::borrow::Cow;
+use std::borrow::{Borrow, Cow};
 
 use super::ScalarError;
 use crate::model::value::Value;
@@ -11,7 +11,17 @@ pub trait Carried: ToOwned + 'static {
     fn to_value(&self) -> Cow<'_, Value>;
 
     /// A number and its digits stand for each other.
-    fn from_value(value: &Value) -> Result<Self::Owned, ScalarError>;
+    fn from_value(value: &Value) -> Result<Cow<'_, Self>, ScalarError>;
+
+    // These two spare a `Value` its copy.
+
+    fn into_value(wire: Self::Owned) -> Value {
+        wire.borrow().to_value().into_owned()
+    }
+
+    fn from_owned_value(value: Value) -> Result<Self::Owned, ScalarError> {
+        Self::from_value(&value).map(Cow::into_owned)
+    }
 }
 
 impl Carried for Value {
@@ -19,8 +29,16 @@ impl Carried for Value {
         Cow::Borrowed(self)
     }
 
-    fn from_value(value: &Value) -> Result<Value, ScalarError> {
-        Ok(value.clone())
+    fn from_value(value: &Value) -> Result<Cow<'_, Self>, ScalarError> {
+        Ok(Cow::Borrowed(value))
+    }
+
+    fn into_value(wire: Value) -> Value {
+        wire
+    }
+
+    fn from_owned_value(value: Value) -> Result<Value, ScalarError> {
+        Ok(value)
     }
 }
 
@@ -29,12 +47,12 @@ impl Carried for str {
         Cow::Owned(self.into())
     }
 
-    fn from_value(value: &Value) -> Result<String, ScalarError> {
+    fn from_value(value: &Value) -> Result<Cow<'_, Self>, ScalarError> {
         match value.view() {
             View::String(text) | View::Number(text) => Ok(text.into()),
-            View::Int(number) => Ok(number.to_string()),
-            View::UInt(number) => Ok(number.to_string()),
-            View::Float(number) => Ok(number.to_string()),
+            View::Int(number) => Ok(number.to_string().into()),
+            View::UInt(number) => Ok(number.to_string().into()),
+            View::Float(number) => Ok(number.to_string().into()),
             other => Err(other.is_not("a string").into()),
         }
     }
@@ -45,10 +63,10 @@ impl Carried for i64 {
         Cow::Owned((*self).into())
     }
 
-    fn from_value(value: &Value) -> Result<i64, ScalarError> {
+    fn from_value(value: &Value) -> Result<Cow<'_, Self>, ScalarError> {
         match value.as_str() {
-            Some(digits) => Ok(digits.parse()?),
-            None => Ok(view::integer(&value.view())?),
+            Some(digits) => Ok(Cow::Owned(digits.parse()?)),
+            None => Ok(Cow::Owned(view::integer(&value.view())?)),
         }
     }
 }
@@ -58,11 +76,11 @@ impl Carried for f64 {
         Cow::Owned((*self).into())
     }
 
-    fn from_value(value: &Value) -> Result<f64, ScalarError> {
+    fn from_value(value: &Value) -> Result<Cow<'_, Self>, ScalarError> {
         let quoted = value.as_str().and_then(|digits| digits.parse::<f64>().ok());
         match quoted.filter(|number| number.is_finite()) {
-            Some(number) => Ok(number),
-            None => Ok(view::float(&value.view())?),
+            Some(number) => Ok(Cow::Owned(number)),
+            None => Ok(Cow::Owned(view::float(&value.view())?)),
         }
     }
 }
@@ -72,8 +90,8 @@ impl Carried for bool {
         Cow::Owned((*self).into())
     }
 
-    fn from_value(value: &Value) -> Result<bool, ScalarError> {
-        value.as_bool().ok_or_else(|| value.view().is_not("a Boolean").into())
+    fn from_value(value: &Value) -> Result<Cow<'_, Self>, ScalarError> {
+        value.as_bool().map(Cow::Owned).ok_or_else(|| value.view().is_not("a Boolean").into())
     }
 }
 
@@ -82,12 +100,14 @@ impl Carried for [u8] {
         Cow::Owned(Value::Bytes(self.into()))
     }
 
-    fn from_value(value: &Value) -> Result<Vec<u8>, ScalarError> {
+    fn from_value(value: &Value) -> Result<Cow<'_, Self>, ScalarError> {
         // serde writes a `Vec<u8>` as a list of numbers.
         let byte = |item: &Value| Ok(u8::try_from(view::integer(&item.view())?)?);
         match value.as_list() {
-            Some(items) => items.iter().map(byte).collect(),
-            None => Ok(view::byte_string(&value.view())?.into_owned()),
+            Some(items) => {
+                items.iter().map(byte).collect::<Result<_, ScalarError>>().map(Cow::Owned)
+            }
+            None => Ok(view::byte_string(&value.view())?),
         }
     }
 }

@@ -198,12 +198,12 @@ impl ser::SerializeMap for Entries {
 
     fn serialize_key<T: Serialize + ?Sized>(&mut self, key: &T) -> Result<(), Error> {
         let key = match key.serialize(Builder)? {
-            Value::Bool(key) => key.to_string(),
-            key => <str as Carried>::from_value(&key).map_err(|error| {
-                ser::Error::custom(format_args!("as the key of a map, {error}"))
-            })?,
+            Value::Bool(key) => key.to_string().into(),
+            key => <str as Carried>::from_value(&key).map(|text| Str::from(&*text)).map_err(
+                |error| ser::Error::custom(format_args!("as the key of a map, {error}")),
+            )?,
         };
-        self.parts.push((key.into(), Value::Null));
+        self.parts.push((key, Value::Null));
         Ok(())
     }
 
