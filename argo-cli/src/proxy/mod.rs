@@ -10,6 +10,7 @@ mod compression;
 mod connection;
 mod exchange;
 mod headers;
+mod loaded;
 mod log;
 mod metrics;
 mod refusal;
@@ -21,19 +22,19 @@ mod workers;
 
 use std::io;
 use std::net::SocketAddr;
-use std::sync::{Arc, PoisonError, RwLock};
+use std::sync::{Arc, PoisonError, RwLock, RwLockReadGuard};
 use std::time::Duration;
 
-use argo_server::{ArgoLayer, Budget, ManifestError};
+use argo_server::{ArgoLayer, Budget};
 use tokio::net::{TcpListener, TcpSocket, TcpStream};
 use tokio::runtime::Handle;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore, watch};
 
 use crate::client::{self, Endpoint};
 use crate::failure::{self, Failure, Result};
-use crate::files;
 pub use args::Args;
 use connection::Visitor;
+use loaded::Loaded;
 use metrics::Metrics;
 use system::{Signal, Signals};
 use workers::Workers;
@@ -41,7 +42,7 @@ use workers::Workers;
 /// What all connections share.
 struct Proxy {
     args: Args,
-    layer: RwLock<ArgoLayer>,
+    loaded: RwLock<Loaded>,
     budget: Budget,
     /// Runs long jobs, with `spawn_blocking`.
     background: Handle,
@@ -55,8 +56,15 @@ pub fn run(args: Args) -> Result {
     system::restart_to_return_freed_memory();
     let background = system::background_threads().map_err(client::cannot_start)?;
     let budget = Budget::new(args.max_buffered_bytes);
+    let loaded = Loaded::read(&args, &budget, background.handle())?;
+    if let Some(first) = loaded.flaws.first() {
+        failure::tell(format_args!(
+            "warning: an operation that reaches a flaw in the schema stays JSON, and the first is: {}",
+            first.message()
+        ));
+    }
     let proxy = Arc::new(Proxy {
-        layer: load_layer(&args, &budget, background.handle())?.into(),
+        loaded: loaded.into(),
         budget,
         background: background.handle().clone(),
         places: Arc::new(Semaphore::new(args.max_connections as usize)),
@@ -71,52 +79,26 @@ pub fn run(args: Args) -> Result {
     result
 }
 
-/// Reads the schema, the operations and the manifests.
-fn load_layer(args: &Args, budget: &Budget, background: &Handle) -> Result<ArgoLayer> {
-    let schema = args.schema.load()?;
-    files::require(&args.operations)?;
-    let known = args.client_directives.apply(schema.clone()).check_files(&args.operations)?;
-    let lacking = schema.scalars_without_codec().join(", ");
-    if !lacking.is_empty() {
-        failure::tell(format_args!(
-            "warning: an operation that selects one of these scalars stays JSON until it has a codec: {lacking}"
-        ));
-    }
-    let background = background.clone();
-    let mut layer = ArgoLayer::new(schema)
-        .dialect(args.dialect.dialect)
-        .budget(budget.clone())
-        .offload_with(move |job| drop(background.spawn_blocking(job)));
-    for operation in known.operations() {
-        layer = layer.register(operation.document())?;
-    }
-    for path in &args.manifest {
-        layer = layer.register_manifest(files::read(path)?).map_err(|error| match error {
-            ManifestError::Operation(error) => {
-                failure::diagnostics(error.diagnostics());
-                Failure::Invalid(format!("{} does not fit the schema", path.display()))
-            }
-            other => Failure::Invalid(format!("{}: {other}", path.display())),
-        })?;
-    }
-    Ok(layer)
-}
-
 impl Proxy {
+    fn loaded(&self) -> RwLockReadGuard<'_, Loaded> {
+        self.loaded.read().unwrap_or_else(PoisonError::into_inner)
+    }
+
     fn layer(&self) -> ArgoLayer {
-        self.layer.read().unwrap_or_else(PoisonError::into_inner).clone()
+        self.loaded().layer.clone()
     }
 
     /// Requests under way finish with the layer that they began with.
     fn reload(&self) {
-        let loaded = load_layer(&self.args, &self.budget, &self.background);
+        let loaded = Loaded::read(&self.args, &self.budget, &self.background)
+            .and_then(|new| new.require_no_worse_than(&self.loaded()));
         self.metrics.count_reload(loaded.is_ok());
         match loaded {
-            Ok(mut layer) => {
+            Ok(mut loaded) => {
                 // The old one is freed outside the lock.
                 std::mem::swap(
-                    &mut layer,
-                    &mut self.layer.write().unwrap_or_else(PoisonError::into_inner),
+                    &mut loaded,
+                    &mut self.loaded.write().unwrap_or_else(PoisonError::into_inner),
                 );
                 failure::tell("reloaded the schema and operations");
             }

@@ -7,7 +7,7 @@ use std::process::{Command, Stdio};
 use crate::scripted::*;
 use crate::support::*;
 
-const EXTRAS: &str = "scalar Date\ninput By @oneOf { on: Date  old: Int @deprecated }
+const EXTRAS: &str = "scalar Date  scalar JSON\ninput By @oneOf { on: Date  old: Int @deprecated }
     extend type Query { \"Two\\n  lines\" when(by: By = {old: 1}): Date }
     type Subscription { countdown(from: Int!): Int! }";
 
@@ -64,7 +64,7 @@ fn a_graphql_js_server_is_introspected_and_proxied() {
     let Some((_server, url)) = serve(&folder) else { return };
     folder
         .run(&format!("introspect {url} --output schema.graphql"))
-        .fails(0, "extend scalar Date @ArgoCodec(codec: String)");
+        .fails(0, "Date @ArgoCodec(codec: String)\nextend scalar JSON @ArgoCodec(codec: DESC)");
     folder.write("when.graphql", "query When($by: By) { when(by: $by) }");
     let generate = |schema| {
         folder.run(&format!("generate -s {schema} --operations port.graphql --operations when.graphql --default-codec String")).text()

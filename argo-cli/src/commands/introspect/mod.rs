@@ -49,12 +49,14 @@ pub fn run(args: &Args) -> Result {
         let lines: String = schema
             .scalars_without_codec()
             .iter()
-            .map(|name| format!("\nextend scalar {name} @ArgoCodec(codec: String)"))
+            .map(|name| {
+                format!("\nextend scalar {name} @ArgoCodec(codec: {})", schema.likely_codec(name))
+            })
             .collect();
         if !lines.is_empty() {
             failure::tell(format_args!(
                 "These scalars need a codec before an operation can select them. Put the lines in a second\n\
-                 schema file, and change String to Int, Float, Boolean, BYTES or DESC where that fits:\n{lines}"
+                 schema file, and check each guess: String, Int, Float, Boolean, BYTES, or DESC for any JSON:\n{lines}"
             ));
         }
         Ok(())

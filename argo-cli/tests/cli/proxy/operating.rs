@@ -102,7 +102,8 @@ fn a_scalar_gets_its_codec_from_a_flag() {
 #[test]
 fn sighup_reloads_all_or_nothing() {
     let (folder, url) = (Folder::new(), canned(json_answer(JSON)));
-    folder.write("schema.graphql", SCHEMA.replace("depth:", "draught:"));
+    let flawed = format!("{SCHEMA} type Unused {{ old: Gone }}");
+    folder.write("schema.graphql", flawed.replace("depth:", "draught:"));
     folder.write("known.graphql", "query Known { __typename }");
     folder.write("manifest.json", manifest("old", "{ __typename }"));
     let proxy = folder.proxy(&format!(
@@ -110,7 +111,7 @@ fn sighup_reloads_all_or_nothing() {
     ));
     assert!(!is_argo(ask(&proxy.url)));
 
-    folder.write("schema.graphql", SCHEMA);
+    folder.write("schema.graphql", &flawed);
     folder.write("manifest.json", manifest("new", QUERY));
     proxy.signal("HUP");
     proxy.logs("reloaded");
@@ -119,6 +120,8 @@ fn sighup_reloads_all_or_nothing() {
     let faults = [
         ("schema.graphql", "type Query {"),
         ("schema.graphql", ""),
+        ("schema.graphql", &format!("{flawed} type Slip {{ a: }}")),
+        ("schema.graphql", &format!("{flawed} type Slip {{ a: Prot }}")),
         ("known.graphql", "query Known { nope }"),
         ("manifest.json", "{"),
     ];
@@ -131,7 +134,7 @@ fn sighup_reloads_all_or_nothing() {
         assert!(is_argo(ask(&proxy.url)) && is_argo(by_hash(&proxy, "new")));
         folder.write(file, sound);
     }
-    assert_eq!(proxy.metric("argo_reloads_total{result=\"failed\"}"), 4.0);
+    assert_eq!(proxy.metric("argo_reloads_total{result=\"failed\"}"), 6.0);
 }
 
 #[cfg(unix)]
