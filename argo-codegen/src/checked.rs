@@ -5,7 +5,6 @@ use std::fmt::Write;
 use std::path::{Path, PathBuf};
 
 use argo_runtime::{OperationKind, WireSchema};
-use sha2::{Digest, Sha256};
 
 use crate::diagnostic::Report;
 use crate::files::{self, imports::Imports};
@@ -149,7 +148,7 @@ pub(crate) fn warnings(plans: &[wire::Plan<'_>]) -> Vec<Diagnostic> {
 }
 
 pub(crate) fn sha256_hex(text: &str) -> String {
-    Sha256::digest(text).iter().fold(String::new(), |mut hex, byte| {
+    hmac_sha256::Hash::hash(text.as_bytes()).iter().fold(String::new(), |mut hex, byte| {
         let _ = write!(hex, "{byte:02x}");
         hex
     })
