@@ -16,8 +16,8 @@ use tower_service::Service;
 
 use crate::failure::{Failure, Result};
 
-/// The most headers in a request or an answer.
-pub const MAX_HEADERS: usize = 1024;
+/// The most headers in an answer. hyper clears room for them all, for each answer.
+const MAX_HEADERS: usize = 256;
 /// The longest head of an answer, and the most of its body that is read at once.
 const BUFFER_BYTES: usize = 64 << 10;
 

@@ -19,8 +19,9 @@ use super::activity::{Activity, Phase, Side};
 use super::headers::{OpenEnded, Peer};
 use super::upstream::Upstream;
 use super::{Proxy, admin, exchange, system};
-use crate::client::{AnyBody, AnyError, MAX_HEADERS};
+use crate::client::{AnyBody, AnyError};
 
+const MAX_HEADERS: usize = 1024;
 /// The longest head of a request, and the most of a streamed answer that waits for a client.
 const BUFFER_BYTES: usize = 128 << 10;
 

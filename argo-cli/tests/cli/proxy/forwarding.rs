@@ -133,8 +133,8 @@ fn hundreds_of_headers_pass_both_ways() {
     let mut client = proxy.send(&format!("GET / HTTP/1.1\r\n{}\r\n", headers(1024)));
     let (head, mut stream) = requests.recv().unwrap();
     assert!(head.contains("x-1023: 1"));
-    stream.write_all(http("200 OK", &headers(500), "").as_bytes()).unwrap();
-    assert!(read_until(&mut client, "\r\n\r\n").contains("x-499: 1"));
+    stream.write_all(http("200 OK", &headers(250), "").as_bytes()).unwrap();
+    assert!(read_until(&mut client, "\r\n\r\n").contains("x-249: 1"));
 
     let mut client = proxy.send(&format!("GET / HTTP/1.1\r\n{}\r\n", headers(1025)));
     assert!(read_until(&mut client, "\r\n").contains("431"));
