@@ -1,8 +1,11 @@
 #!/usr/bin/env python3
 """What generated code costs to build, in processor time.
 
-Usage: benches/build_cost.py peers [--cold-only]   Beside graphql_client, on the GitHub schema in ARGO_VECTORS
-       benches/build_cost.py apps [NAME...]        The real apps in ARGO_APPS, and Saleor with the first release too
+Usage: benches/build_cost.py peers [--cold-only]
+           Beside graphql_client, on the GitHub schema in ARGO_VECTORS.
+       benches/build_cost.py apps [NAME...] [--decode-all]
+           The real apps in ARGO_APPS, each as a library, and Saleor with the first release too.
+           With --decode-all the library also calls the decoder of every operation.
 """
 
 import os
@@ -16,6 +19,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
+WORDS = [argument for argument in sys.argv[1:] if not argument.startswith("--")]
 EDITS = 7
 RELEASE = "7c2a1ae"
 # Each app's schema and operations.
@@ -171,10 +175,10 @@ class Version:
         edited.write_text(f"query Edited {{ {alias}: __typename }}")
         seconds, megabytes, _ = run([self.generator / "target/debug/client", schema, operations, edited, code], self.library)
         # rustc makes machine code only for what is used.
-        names = re.findall(r"^    pub struct (\w+);", code.read_text(), re.MULTILINE)
-        uses = "".join(f"|bytes| <{name} as argo_runtime::Operation>::decode(bytes).is_ok(),\n" for name in names)
-        with code.open("a") as file:
-            file.write(f"pub static DECODERS: &[fn(&[u8]) -> bool] = &[\n{uses}];\n")
+        if "--decode-all" in sys.argv:
+            names = re.findall(r"^    pub struct (\w+);", code.read_text(), re.MULTILINE)
+            uses = "".join(f"|bytes| <{name} as argo_runtime::Operation>::decode(bytes).is_ok(),\n" for name in names)
+            code.write_text(f"{code.read_text()}pub static DECODERS: &[fn(&[u8]) -> bool] = &[\n{uses}];\n")
         return seconds, megabytes
 
     def measure(self, schema, operations):
@@ -186,7 +190,7 @@ class Version:
 
 
 def apps(work, folder):
-    names = sys.argv[2:] or list(APPS)
+    names = WORDS[1:] or list(APPS)
     current = Version("current", ROOT, work)
     print("| App | Version | Generator, s | Its peak, MB | Check, s | Debug build, s | Rebuild, s |\n| --- | --- | --: | --: | --: | --: | --: |")
     for name in names:
@@ -205,8 +209,8 @@ def main():
     for variable in ["CARGO_INCREMENTAL", "CARGO_TARGET_DIR"]:
         os.environ.pop(variable, None)
     parts = {"peers": (peers, "ARGO_VECTORS"), "apps": (apps, "ARGO_APPS")}
-    chosen = sys.argv[1:2] or list(parts)
-    if chosen[0] not in parts or (chosen == ["apps"] and not set(sys.argv[2:]) <= set(APPS)):
+    chosen = WORDS[:1] or list(parts)
+    if chosen[0] not in parts or not set(WORDS[1:]) <= set(APPS):
         sys.exit(__doc__)
     for measure, variable in map(parts.get, chosen):
         if variable not in os.environ:

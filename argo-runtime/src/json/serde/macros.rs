@@ -18,13 +18,11 @@ macro_rules! __json_record {
                     Err(misfit) => Err(misfit),
                 }
             },
-            |value, serializer| serialize_object(value, None, serializer),
-            #[automatically_derived]
-            impl Object for self::$name {
-                fn write<M: SerializeMap>(&self, _fields: &mut Fields<M>) {
-                    $(_fields.write::<$how, _>($key, &self.$field);)*
-                }
-            }
+            |_value, serializer| {
+                let mut fields = Fields::begin(serializer);
+                $(fields.write::<$how, _>($key, &_value.$field);)*
+                fields.end()
+            },
         }
     };
 }
@@ -39,15 +37,13 @@ macro_rules! __json_one_of {
                 let keys = [$($key),*];
                 read_one_of(input, &keys, &[$(|input| <$how as Field<_>>::read(input).map(Self::$variant)),*])
             },
-            |value, serializer| serialize_object(value, None, serializer),
-            #[automatically_derived]
-            impl Object for self::$name {
-                fn write<M: SerializeMap>(&self, fields: &mut Fields<M>) {
-                    match self {
-                        $(Self::$variant(value) => fields.write::<$how, _>($key, value),)*
-                    }
+            |value, serializer| {
+                let mut fields = Fields::begin(serializer);
+                match value {
+                    $(Self::$variant(value) => fields.write::<$how, _>($key, value),)*
                 }
-            }
+                fields.end()
+            },
         }
     };
 }
@@ -66,9 +62,9 @@ macro_rules! __json_tagged {
             })),
             |value, serializer| match value {
                 $(Self::$variant(fields) => {
-                    serialize_object(fields, $crate::__json_tagged!(@tag $key $tag $($has_tag)?), serializer)
+                    write_tagged(fields, $crate::__json_tagged!(@tag $key $tag $($has_tag)?), serializer)
                 })*
-                Self::$other(fields) => serialize_object(fields, None, serializer),
+                Self::$other(fields) => Serialize::serialize(fields, serializer),
             },
         }
     };

@@ -17,6 +17,7 @@ mod replay;
 mod response;
 #[cfg(feature = "json")]
 pub(crate) mod scanned;
+mod tagged;
 
 /// What the macros' bodies and the forms given to them can name.
 pub mod prelude {
@@ -24,7 +25,6 @@ pub mod prelude {
     pub use std::result::Result::{self, Err, Ok};
     pub use std::vec::Vec;
 
-    pub use serde::ser::SerializeMap;
     pub use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
     pub use super::boxes::{Boxes, ContentReader, InBox};
@@ -32,11 +32,12 @@ pub mod prelude {
     pub use super::input::{Input, Outcome};
     pub use super::lenient::Lenient;
     pub use super::object::{
-        Conditional, Field, Fields, Nullable, Object, Omitted, Optional, Required, Slot,
-        read_object, read_one_of, serialize_object,
+        Conditional, Field, Fields, Nullable, Omitted, Optional, Required, Slot, read_object,
+        read_one_of,
     };
     pub use super::pump::deserialize;
     pub use super::read::{FromJson, text};
     pub use super::replay::read_tagged;
+    pub use super::tagged::write_tagged;
     pub use crate::model::value::Value;
 }

@@ -10,46 +10,25 @@ use super::form::{Borrowed, Form, Plain};
 use super::input::{Input, Misfit, Outcome, Wanted};
 use crate::model::maybe::Maybe;
 
-/// A generated struct, or a `@oneOf` input.
-pub trait Object {
-    fn write<M: SerializeMap>(&self, fields: &mut Fields<M>);
-}
+/// An object being written, or its first error. [`Self::end`] takes either, so it needs no drop.
+pub struct Fields<S: Serializer>(ManuallyDrop<Result<S::SerializeMap, S::Error>>);
 
-/// An object being written, and its first error.
-pub struct Fields<M: SerializeMap> {
-    map: M,
-    outcome: Result<(), M::Error>,
-}
+impl<S: Serializer> Fields<S> {
+    pub fn begin(serializer: S) -> Self {
+        Self(ManuallyDrop::new(serializer.serialize_map(None)))
+    }
 
-impl<M: SerializeMap> Fields<M> {
     pub fn write<H: Field<T>, T>(&mut self, key: &'static str, value: &T) {
-        if self.outcome.is_ok() {
-            self.outcome = H::write(value, key, &mut self.map);
+        if let Ok(map) = &mut *self.0
+            && let Err(error) = H::write(value, key, map)
+        {
+            *self.0 = Err(error);
         }
     }
-}
 
-/// Writes an object, after the tag of its enum if it has one.
-pub fn serialize_object<T: Object, S: Serializer>(
-    object: &T,
-    tag: Option<(&str, &str)>,
-    serializer: S,
-) -> Result<S::Ok, S::Error> {
-    write_object(tag, serializer, &|fields| object.write(fields))
-}
-
-/// The part that is compiled once for each serializer, and not for each type.
-fn write_object<S: Serializer>(
-    tag: Option<(&str, &str)>,
-    serializer: S,
-    write: &dyn Fn(&mut Fields<S::SerializeMap>),
-) -> Result<S::Ok, S::Error> {
-    let mut map = serializer.serialize_map(None)?;
-    let outcome = tag.map_or(Ok(()), |(key, name)| map.serialize_entry(key, name));
-    let mut fields = Fields { map, outcome };
-    write(&mut fields);
-    fields.outcome?;
-    fields.map.end()
+    pub fn end(self) -> Result<S::Ok, S::Error> {
+        ManuallyDrop::into_inner(self.0)?.end()
+    }
 }
 
 /// How a field of type `T` is read and written: a `Form`, and what a missing key means.
