@@ -107,7 +107,7 @@ impl<'t> Brackets<'t> {
     fn look_at(&mut self, bytes: &[u8; 64]) {
         let (mut quotes, mut backslashes, mut brackets) = (0, 0, 0);
         for (index, &chunk) in bytes.as_chunks().0.iter().enumerate() {
-            let chunk = u8x16::new(chunk);
+            let chunk = u8x16::from(chunk);
             let bits = |found: u8x16| u64::from(found.to_bitmask()) << (16 * index);
             // The two kinds of bracket differ in one bit.
             let folded = chunk | u8x16::splat(0x20);

@@ -10,7 +10,7 @@ impl<'t> Scanner<'t> {
     #[inline(always)]
     pub fn plain_run(self, mut pos: usize) -> usize {
         while let Some(&chunk) = self.chunk(pos) {
-            let chunk = u8x16::new(chunk);
+            let chunk = u8x16::from(chunk);
             let is_control = chunk.min(u8x16::splat(0x1f)).simd_eq(chunk);
             let stops = chunk.simd_eq(u8x16::splat(b'"')) | chunk.simd_eq(u8x16::splat(b'\\'));
             match (stops | is_control).to_bitmask() {
