@@ -2,7 +2,7 @@
 
 use std::hint::black_box;
 
-use argo_runtime::{EncodeOptions, Operation, Response, WireSchema};
+use argo_runtime::{DecodeOptions, EncodeOptions, Modes, Operation, Response, WireSchema};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
@@ -18,8 +18,8 @@ fn cold_peak(work: &(dyn Fn() + Sync)) -> f64 {
 pub fn print() {
     println!(
         "\nNanoseconds, and peak bytes of memory, for each byte of the Argo message:\n\n\
-         | Workload | Message bytes | Decode | Encode | serde_json decode | serde_json encode | Decode peak | Encode peak |\n\
-         | --- | --: | --: | --: | --: | --: | --: | --: |"
+         | Workload | Message bytes | Decode | Inline, from a stream | Encode | serde_json decode | serde_json encode | Decode peak | Encode peak |\n\
+         | --- | --: | --: | --: | --: | --: | --: | --: | --: |"
     );
     for len in [200, 2_000, 25_000, 250_000] {
         codecs::<graphql::Union, peers::union::Json0<String>>("Union", &responses::union(len));
@@ -48,9 +48,12 @@ fn codecs<O: Operation<Data: Sync>, Peer: Serialize + DeserializeOwned>(name: &s
     let response: Response<O::Data> = serde_json::from_slice(json).unwrap();
     let message = O::encode(&response).unwrap();
     assert!(O::decode(&message).unwrap() == response);
+    let streaming = Modes::DEFAULT | Modes::INLINE_EVERYTHING | Modes::NO_DEDUPLICATION;
+    let stream = O::encode_with(&response, &EncodeOptions::new().modes(streaming)).unwrap();
     let owned: Envelope<Peer> = serde_json::from_slice(json).unwrap();
     let samples = timing::compare(&mut [
         &mut || drop(black_box(O::decode(&message))),
+        &mut || drop(black_box(O::decode_from(&stream[..], &DecodeOptions::new()).unwrap())),
         &mut || drop(black_box(O::encode(&response))),
         &mut || drop(black_box(serde_json::from_slice::<Envelope<Peer>>(json))),
         &mut || drop(black_box(serde_json::to_vec(&owned))),

@@ -2,7 +2,9 @@
 
 use std::cell::Cell;
 
-use super::seen::{Names, Seeds, Seen};
+use super::key::Seeds;
+use super::names::Names;
+use super::seen::Seen;
 use crate::format::label;
 use crate::model::text::Str;
 

@@ -6,7 +6,9 @@
 mod buffers;
 mod desc;
 pub(crate) mod errors;
+mod key;
 pub(crate) mod message;
+mod names;
 mod seen;
 mod tokens;
 #[cfg(feature = "json")]

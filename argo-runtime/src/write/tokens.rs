@@ -2,7 +2,7 @@
 
 use super::Writer;
 use super::buffers::{Buffers, Route};
-use super::seen::Key;
+use super::key::Key;
 use crate::format::label::{self, FIRST_BACKREFERENCE};
 use crate::format::modes::Modes;
 use crate::format::node::Block;
