@@ -32,7 +32,8 @@ argo_macros::argo_query!(
 #[test]
 fn each_backreference_gives_its_own_value_with_no_new_conversion() {
     let date = |index: usize| {
-        (index % 5 > 0).then(|| Counted(format!("2024-02-{:02}", 1 + index % 7).parse().unwrap()))
+        (!index.is_multiple_of(5))
+            .then(|| Counted(format!("2024-02-{:02}", 1 + index % 7).parse().unwrap()))
     };
     let link =
         |index: usize| Counted(format!("https://example.com/{}", index % 3).parse().unwrap());
