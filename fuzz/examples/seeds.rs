@@ -22,7 +22,8 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         let mut inputs =
             vec![json.to_vec(), schema.to_string().into(), serde_json::to_vec(schema)?];
         // Sorted keys and white space.
-        inputs.push(serde_json::to_vec_pretty(&serde_json::from_slice::<serde_json::Value>(json)?)?);
+        inputs
+            .push(serde_json::to_vec_pretty(&serde_json::from_slice::<serde_json::Value>(json)?)?);
         for modes in [0, 1, 2, 3, 4, 8, 12, 13, 28, 45, 76].into_iter().filter_map(Modes::from_bits)
         {
             inputs.push(schema.json_to_argo(

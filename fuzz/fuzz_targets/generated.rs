@@ -22,10 +22,14 @@ fn run<O: Operation>(message: &[u8], choice: Choice) {
     if let Err(error) = O::wire_schema().decode(message, &choice.decode()) {
         assert_eq!(error.kind(), DecodeErrorKind::MemoryLimit);
     }
-    let again = O::decode_with(
+    let mut again = O::decode_with(
         &O::encode_with(&response, &choice.encode()).unwrap(),
         &choice.decode_again(),
     )
     .unwrap();
+    if !choice.keeps(&response.errors) {
+        assert_eq!(again.errors.len(), response.errors.len());
+        again.errors.clone_from(&response.errors);
+    }
     assert_eq!(serde_json::to_value(again).unwrap(), serde_json::to_value(response).unwrap());
 }

@@ -20,12 +20,10 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let fault = inspect(message, Some(schema), options).error.map(|error| error.kind());
     let Ok(response) = schema.decode(message, options) else { return assert!(fault.is_some()) };
     assert!(matches!(fault, None | Some(DecodeErrorKind::MemoryLimit)));
-    assert_eq!(
-        schema
-            .decode(&schema.encode(&response, &choice.encode()).unwrap(), &choice.decode_again())
-            .unwrap(),
-        response
-    );
+    let again = schema.encode(&response, &choice.encode()).unwrap();
+    let again = schema.decode(&again, &choice.decode_again()).unwrap();
+    assert_eq!((&again.data, &again.extensions), (&response.data, &response.extensions));
+    assert!(again.errors == response.errors || !choice.keeps(&response.errors));
 
     // Inline error records may reorder errors and move their keys, but lose none.
     let inline = schema.encode(

@@ -17,20 +17,27 @@ fn check<O: Operation>(json: &[u8], choice: Choice) {
     let is_json = serde_json::from_str::<&serde_json::value::RawValue>(text).is_ok();
     match &ours {
         Ok(_) => assert!(is_json),
-        Err(error) => assert!(error.line().is_some() && (!is_json || kind != Some(DecodeErrorKind::InvalidJson))),
+        Err(error) => assert!(
+            error.line().is_some() && (!is_json || kind != Some(DecodeErrorKind::InvalidJson))
+        ),
     }
 
     // `Debug` shows each float to the bit.
     let shown = ours.as_ref().ok().map(|response| format!("{response:?}"));
     match serde_json::from_str::<Response<O::Data>>(text) {
         // serde_json refuses half of a surrogate pair in a key or an enum's value.
-        Err(error) if ["surrogate", "hex escape", "code point"].iter().any(|it| error.to_string().contains(it)) => {}
+        Err(error)
+            if ["surrogate", "hex escape", "code point"]
+                .iter()
+                .any(|it| error.to_string().contains(it)) => {}
         theirs => assert_eq!(shown, theirs.ok().map(|response| format!("{response:?}"))),
     }
 
     if let Ok(message) = O::wire_schema().json_to_argo(json, &choice.encode()) {
         assert!(is_json || text.starts_with('\u{feff}'));
-        if let (Ok(ours), Ok(through_argo)) = (ours, O::decode_with(&message, &choice.decode_again())) {
+        if let (Ok(ours), Ok(through_argo)) =
+            (ours, O::decode_with(&message, &choice.decode_again()))
+        {
             assert_eq!(ours.data, through_argo.data);
         }
     }
@@ -39,5 +46,7 @@ fn check<O: Operation>(json: &[u8], choice: Choice) {
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let [choice, json @ ..] = input else { return };
     let choice = Choice(*choice);
-    [check::<Scalars>, check::<Unions>, check::<Errors>, check::<Words>][choice.operation()](json, choice);
+    [check::<Scalars>, check::<Unions>, check::<Errors>, check::<Words>][choice.operation()](
+        json, choice,
+    );
 });

@@ -30,7 +30,9 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
             _ => {}
         }
     }
-    let check = |alive: Vec<(Str, &str)>| assert!(alive.iter().all(|(string, expected)| string == expected));
+    let check = |alive: Vec<(Str, &str)>| {
+        assert!(alive.iter().all(|(string, expected)| string == expected))
+    };
     if input.len().is_multiple_of(16) {
         let (odd, even) = alive.into_iter().partition(|(string, _)| string.len() % 2 == 1);
         std::thread::scope(|scope| {

@@ -1,6 +1,8 @@
 //! What the fuzz targets share.
 
-use argo_runtime::{DecodeOptions, Dialect, EncodeOptions, Modes, Operation, WireSchema};
+use argo_runtime::{
+    DecodeOptions, Dialect, EncodeOptions, GraphqlError, Modes, Operation, WireSchema,
+};
 
 argo_macros::argo_query!(
     schema = "../tests/vectors/interop/schema.graphql",
@@ -30,10 +32,15 @@ impl Choice {
         DecodeOptions::new().dialect(self.dialect()).max_memory_bytes(4 << 20)
     }
 
-    /// Modes that keep errors as they are, so that a round trip is exact.
+    /// Modes that keep errors in their places and forms.
     pub fn encode(self) -> EncodeOptions {
         let modes = Modes::from_bits(self.0 >> 3 & 3 | self.0 >> 1 & 0x70).unwrap_or_default();
         EncodeOptions::new().dialect(self.dialect()).modes(modes | Modes::DEFAULT).max_depth(256)
+    }
+
+    /// Whether a round trip leaves `errors` as they are. The erlang dialect moves their other keys.
+    pub fn keeps(self, errors: &[GraphqlError]) -> bool {
+        self.dialect() == Dialect::Reference || errors.iter().all(|error| error.other.is_empty())
     }
 
     /// For a message of our own, which may be larger and deeper than the input.
