@@ -165,7 +165,12 @@ fn a_double_is_never_taken_for_a_number_that_it_would_change() {
 
 #[test]
 fn an_error_has_its_path_line_and_column() {
-    let cases: [(&[u8], DecodeErrorKind, &str); 11] = [
+    let cases: [(&[u8], DecodeErrorKind, &str); 12] = [
+        (
+            b"\xef\xbb\xbf{}",
+            InvalidJson,
+            "invalid JSON: a byte-order mark is not JSON (at line 1, column 1)",
+        ),
         (b"", InvalidJson, "invalid JSON: the text ends too soon (at line 1, column 1)"),
         (
             b"{\"data\":{\"grid\":[[1],\n [2,]]}}",

@@ -230,6 +230,34 @@ async fn a_custom_scalar_may_be_a_number_or_a_string() {
     }
 }
 
+#[test]
+fn an_integer_is_judged_by_its_digits() {
+    let json = |number: &str| format!(r#"{{"data":{{"a":{number},"b":"{number}"}}}}"#);
+    let whole = [
+        ("1e18", 10i64.pow(18)),
+        ("-1.5E16", -15 * 10i64.pow(15)),
+        ("9007199254740993.0", 9_007_199_254_740_993),
+        ("700e-2", 7),
+        ("-0.0e99999999999", 0),
+        ("-9223372036854775808.0", i64::MIN),
+    ];
+    for (number, value) in whole {
+        assert_eq!(
+            read::<bigint::Q>(json(number)).data.unwrap(),
+            bigint::q::Data { a: Some(value), b: Some(value) }
+        );
+    }
+    for number in ["4503599627370497.5", "1000000000000000.01", "1e-400", "3.0000000000000000001"] {
+        assert_refused::<bigint::Q>(json(number), &["expected an integer", number]);
+        let count = format!(r#"{{"data":{{"n":{number}}}}}"#);
+        assert_refused::<empty::Q>(&count, &["expected an integer", number]);
+        assert!(
+            empty::Q::wire_schema().json_to_argo(count.as_bytes(), &EncodeOptions::new()).is_err()
+        );
+    }
+    assert_refused::<bigint::Q>(json("1e19"), &["1e19 is beyond the 64 signed bits"]);
+}
+
 #[tokio::test]
 async fn a_number_keeps_its_digits() {
     let (response, is_argo) = read_case::<numeric::Q>("numeric-loses-digits").await;
@@ -332,6 +360,17 @@ async fn no_malformed_error_costs_the_data_or_the_other_errors() {
             "nothing is lost"
         );
     }
+    let odd = read::<empty::Q>(r#"{"errors":[{"message":["a is required"],"path":["n"]}]}"#)
+        .errors
+        .remove(0);
+    assert_eq!(
+        serde_json::to_string(&odd).unwrap(),
+        r#"{"message":"","path":["n"],"value":["a is required"]}"#
+    );
+    assert_eq!(
+        odd.to_string(),
+        r#"an error with no message: {"value": List([String("a is required")])} (at n)"#
+    );
     let salvaged = read::<empty::Q>(format!(r#"{{"errors":{}}}"#, cases[4].0)).errors.remove(0);
     assert_eq!(
         (salvaged.locations, salvaged.path),

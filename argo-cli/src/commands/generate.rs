@@ -112,11 +112,27 @@ pub fn run(args: &Args) -> Result {
         check(args.output.path().ok_or_else(no_file)?, &code)?;
         return args.manifest.iter().try_for_each(|path| check(path, generated.manifest()));
     }
+    refuse_to_overwrite(generated.files(), args)?;
     args.output.write(code.as_bytes())?;
     args.manifest.iter().try_for_each(|path| {
         fs::write(path, generated.manifest())
             .map_err(|error| Failure::File(format!("cannot write {}: {error}", path.display())))
     })
+}
+
+fn refuse_to_overwrite(inputs: &[PathBuf], args: &Args) -> Result {
+    let place = |path: &Path| path.canonicalize().or_else(|_| std::path::absolute(path)).ok();
+    let mut taken: Vec<_> = inputs.iter().filter_map(|path| place(path)).collect();
+    for output in args.output.path().into_iter().chain(args.manifest.as_deref()) {
+        if place(output).is_some_and(|place| taken.contains(&place)) {
+            let path = output.display();
+            return Err(Failure::Usage(format!(
+                "{path} is also an input or the other output, and would be overwritten"
+            )));
+        }
+        taken.extend(place(output));
+    }
+    Ok(())
 }
 
 fn check(path: &Path, text: &str) -> Result {

@@ -86,11 +86,17 @@ pub(super) fn undecodable(message: &Message, error: &DecodeError) -> Failure {
         ([b'{', b'"' | b'\n' | b'\r' | b' ', ..], _) => {
             "\nThe input looks like JSON; `argo encode` turns that into Argo.".into()
         }
+        ([b'H', b'T', b'T', b'P', b'/', ..], _) => {
+            "\nThe input begins with HTTP headers; save only the body, without curl's -i.".into()
+        }
         ([0xff, 0xfe, ..], _) => {
             "\nThe input looks like UTF-16: PowerShell's `>` damages binary, so use --output."
                 .into()
         }
         (_, Some(dialect)) => format!(" (--dialect {dialect})"),
+        ([.., b'\n'], _) => {
+            "\nThe input ends with a line break, which an editor or `echo` may have added.".into()
+        }
         _ => String::new(),
     };
     message.invalid(format_args!("{error}{hint}"))

@@ -88,6 +88,18 @@ fn each_command_has_an_example_and_a_completion() {
 }
 
 #[test]
+fn generate_does_not_overwrite_its_own_files() {
+    let folder = Folder::new();
+    let schema = folder.read("schema.graphql");
+    for outputs in
+        ["-o ./schema.graphql", "-o out.rs --manifest port.graphql", "-o new.rs --manifest new.rs"]
+    {
+        folder.run(&format!("generate {FILES} {outputs}")).fails(2, "would be overwritten");
+    }
+    assert_eq!(folder.read("schema.graphql"), schema);
+}
+
+#[test]
 fn generate_writes_and_checks_a_manifest() {
     let folder = Folder::new();
     folder.write("depth.graphql", "{ __typename }");

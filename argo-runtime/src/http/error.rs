@@ -11,7 +11,6 @@ use crate::model::graphql_error::GraphqlError;
 const FIRST_BYTES: usize = 256;
 
 /// Why an HTTP exchange gave no GraphQL response. A response with GraphQL errors is not one.
-#[derive(Debug)]
 pub struct ClientError {
     kind: ClientErrorKind,
     message: String,
@@ -115,6 +114,13 @@ impl fmt::Display for ClientError {
             write!(f, "; it begins {:?}", String::from_utf8_lossy(&self.first_bytes))?;
         }
         Ok(())
+    }
+}
+
+/// `main` prints this form of an error, so it is for people too.
+impl fmt::Debug for ClientError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "ClientError({:?}: {self})", self.kind)
     }
 }
 

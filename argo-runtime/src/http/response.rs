@@ -112,7 +112,10 @@ impl<O: Operation> ResponseReader<O> {
             (Ok(response), _) if self.status.is_success() || !response.errors.is_empty() => {
                 Ok(response)
             }
-            (Ok(_), _) => Err(self.not_graphql(body)),
+            (Ok(_), _) => {
+                let message = "the status is a failure, and the body has no `errors`";
+                Err(ClientError::new(NotGraphql, message.into()).with_body(body))
+            }
             (Err(_), Some(encoding)) => Err(still_compressed(encoding)),
             (Err(error), None) => Err(error),
         };

@@ -7,7 +7,7 @@ use serde::{Serialize, Serializer};
 
 use crate::model::path::Path;
 use crate::model::text::Str;
-use crate::model::value::{Map, Value};
+use crate::model::value::{Map, ODD_VALUE, Value};
 use crate::model::view::{Tree, integer};
 
 /// One entry of a response's `errors`.
@@ -32,7 +32,8 @@ pub struct GraphqlError {
     pub path: Option<Path>,
     /// Whatever the server adds under `extensions`.
     pub extensions: Option<Map>,
-    /// Every other key, and any of the four above whose value is not in GraphQL's form.
+    /// Every other key, and any of the three above whose value is not in GraphQL's form. A message
+    /// that is not a string is under the key `value`.
     pub other: Map,
 }
 
@@ -102,16 +103,21 @@ impl GraphqlError {
             Value::Null => Map::new(),
             value => Map::holding(value),
         };
-        let message = take_if_well_formed(&mut other, "message", |value| match value {
-            Value::String(message) => Some(message.clone()),
-            value => value.is_null().then(Str::new),
-        });
+        let message = match other.remove("message") {
+            Some(Value::String(message)) => message,
+            None | Some(Value::Null) => Str::new(),
+            // Under its own key, it would be written beside the empty message.
+            Some(odd) => {
+                other.0.push((ODD_VALUE.into(), odd));
+                Str::new()
+            }
+        };
         let locations = take_if_well_formed(&mut other, "locations", Location::well_formed)
             .or_else(|| Location::salvaged(other.get("locations")?));
         let path = take_if_well_formed(&mut other, "path", Path::from_value);
         let extensions =
             take_if_well_formed(&mut other, "extensions", |value| value.as_object().cloned());
-        Self { message: message.unwrap_or_default(), locations, path, extensions, other }
+        Self { message, locations, path, extensions, other }
     }
 
     /// The extensions, with the keys of `other` moved in, for a form of error that has no room for
@@ -207,6 +213,14 @@ impl Location {
 
 impl fmt::Display for GraphqlError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.message.is_empty() {
+            f.write_str("an error with no message")?;
+            if let Some(details) =
+                self.extensions_with_other_keys().filter(|details| !details.is_empty())
+            {
+                write!(f, ": {details:?}")?;
+            }
+        }
         match &self.path {
             Some(path) if !path.is_empty() => write!(f, "{} (at {path})", self.message),
             _ => f.write_str(&self.message),

@@ -130,10 +130,37 @@ pub(crate) fn integer(view: &View<'_>) -> Result<i64, EncodeError> {
             Ok(value as i64)
         }
         View::UInt(value) => Err(beyond_64_bits(value)),
-        View::Number(text) if is_long_integer(text) => Err(beyond_64_bits(abridged(text))),
-        View::Number(_) => integer(&View::Float(float(view)?)),
+        View::Number(text) => match whole_number(text) {
+            Some(Some(value)) => Ok(value),
+            Some(None) => Err(beyond_64_bits(abridged(text))),
+            None => Err(view.is_not("an integer")),
+        },
         _ => Err(view.is_not("an integer")),
     }
+}
+
+/// `None` if the decimal number `text` has a fraction, and `Some(None)` if it is beyond 64 bits. This
+/// goes by the digits, since the nearest double may be whole where the number is not.
+fn whole_number(text: &str) -> Option<Option<i64>> {
+    let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
+    let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
+    let digits = [whole.trim_start_matches(['-', '+']), fraction].concat();
+    let significant = digits.trim_end_matches('0');
+    if significant.is_empty() {
+        return Some(Some(0));
+    }
+    let exponent =
+        exponent.parse().unwrap_or(if exponent.starts_with('-') { i32::MIN } else { i32::MAX });
+    let zeros =
+        i64::from(exponent) - fraction.len() as i64 + (digits.len() - significant.len()) as i64;
+    let value = || {
+        let size = significant
+            .parse::<i128>()
+            .ok()?
+            .checked_mul(10i128.checked_pow(zeros.try_into().ok()?)?)?;
+        i64::try_from(if text.starts_with('-') { -size } else { size }).ok()
+    };
+    (zeros >= 0).then(value)
 }
 
 pub(crate) fn float(view: &View<'_>) -> Result<f64, EncodeError> {

@@ -55,9 +55,13 @@ impl Fault {
         self.entry().0
     }
 
-    /// What is wrong with a text of `len` bytes.
-    pub fn describe(self, len: usize) -> &'static str {
-        if self.pos() >= len { "the text ends too soon" } else { self.entry().1 }
+    /// What is wrong with `json`.
+    pub fn describe(self, json: &[u8]) -> &'static str {
+        match json.get(self.pos()..).unwrap_or_default() {
+            [] => "the text ends too soon",
+            [0xef, 0xbb, 0xbf, ..] => "a byte-order mark is not JSON",
+            _ => self.entry().1,
+        }
     }
 
     fn entry(self) -> (Problem, &'static str) {

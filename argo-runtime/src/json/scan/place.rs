@@ -80,10 +80,7 @@ impl Fault {
         let (line, column) = line_and_column(json, self.pos());
         let (kind, message) = match self.problem() {
             Problem::TooDeep => (EncodeErrorKind::DepthLimit, error::too_deep(max_depth)),
-            _ => (
-                EncodeErrorKind::InvalidJson,
-                format!("invalid JSON: {}", self.describe(json.len())),
-            ),
+            _ => (EncodeErrorKind::InvalidJson, format!("invalid JSON: {}", self.describe(json))),
         };
         EncodeError::new(kind, format!("{message} at line {line} column {column}"))
     }
@@ -97,7 +94,7 @@ impl Fault {
             }
             _ => DecodeError::new(
                 DecodeErrorKind::InvalidJson,
-                format!("invalid JSON: {}", self.describe(json.len())),
+                format!("invalid JSON: {}", self.describe(json)),
             ),
         };
         error.under(path_at(json, self.pos())).in_text(json, self.pos())

@@ -122,7 +122,7 @@ macro_rules! via {
 }
 via! {
     str, Spelled, read by read::text, written by |text, serializer| serializer.serialize_str(text);
-    i64, Parsed, read by i64::from_json, written by |value, serializer| serializer.serialize_i64(*value);
+    i64, Spelled, read by i64::from_json, written by |value, serializer| serializer.serialize_i64(*value);
     f64, Parsed, read by f64::from_json, written by |value, serializer| crate::model::value::serialize_finite(*value, serializer);
     bool, Parsed, read by bool::from_json, written by |value, serializer| serializer.serialize_bool(*value);
     [u8], Parsed, read by Bytes::from_json, written by |value, serializer| serializer.serialize_str(&bytes::to_base64(value));

@@ -147,7 +147,7 @@ impl Misfit {
                      `extend scalar {name} @ArgoCodec(codec: {better})` or the option `codec({name} = {better})`"
                 ),
                 Remedy::RustType => format!(
-                    "the scalar `{name}` has the codec {codec}, and the option `scalar({name} = ...)` sets its type: {message}"
+                    "the scalar `{name}` (codec {codec}) does not fit the type that `scalar` or `serde_scalar` gives it: {message}"
                 ),
             };
         }

@@ -46,6 +46,8 @@ fn digits(number: View<'_>) -> Option<String> {
 macro_rules! also_quoted {
     ($($wire:ty),*) => {$(
         impl<T: Scalar<$wire>> Form<T> for Lenient<$wire> {
+            const WANTED: Wanted = <Via<$wire> as Form<T>>::WANTED;
+
             fn write<S: Serializer>(value: &T, serializer: S) -> Result<S::Ok, S::Error> {
                 Via::<$wire>::write(value, serializer)
             }

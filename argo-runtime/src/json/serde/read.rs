@@ -36,12 +36,16 @@ fn scalar<T>(input: Input<'_>, read: fn(&View<'_>) -> Result<T, EncodeError>) ->
 }
 
 impl FromJson for i64 {
+    const WANTED: Wanted = Wanted::Spelled;
+
     fn from_json(input: Input<'_>) -> Outcome<Self> {
         scalar(input, integer)
     }
 }
 
 impl FromJson for i32 {
+    const WANTED: Wanted = Wanted::Spelled;
+
     fn from_json(input: Input<'_>) -> Outcome<Self> {
         let value = i64::from_json(input)?;
         value.try_into().map_err(|_| {

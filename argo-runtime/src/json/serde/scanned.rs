@@ -97,7 +97,7 @@ impl Feed<'_> {
 
 #[cold]
 fn unsound(json: Scanner<'_>, fault: Fault) -> Misfit {
-    Misfit::of_kind(DecodeErrorKind::InvalidJson, fault.describe(json.bytes().len()))
+    Misfit::of_kind(DecodeErrorKind::InvalidJson, fault.describe(json.bytes()))
 }
 
 struct Members<'f, 't> {

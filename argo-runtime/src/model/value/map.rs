@@ -5,7 +5,7 @@ use std::ops::Index;
 
 use serde::{Serialize, Serializer};
 
-use super::{NULL, Value};
+use super::{NULL, ODD_VALUE, Value};
 use crate::model::text::Str;
 
 /// The entries of an object, in the order in which they came. Equality ignores that order.
@@ -30,9 +30,9 @@ impl Map {
         Self(Vec::new())
     }
 
-    /// Keeps a value that should have been an object, under the key `value`.
+    /// Keeps a value that should have been an object, under the key [`ODD_VALUE`].
     pub(crate) fn holding(value: Value) -> Self {
-        Self(vec![("value".into(), value)])
+        Self(vec![(ODD_VALUE.into(), value)])
     }
 
     /// The number of entries.

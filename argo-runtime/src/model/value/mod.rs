@@ -125,6 +125,9 @@ impl Value {
     }
 }
 
+/// The key that keeps a value which a server sent in place of an object or a message.
+pub(crate) const ODD_VALUE: &str = "value";
+
 static NULL: Value = Value::Null;
 
 impl Index<&str> for Value {
