@@ -7,4 +7,5 @@ pub(crate) mod node;
 pub(crate) mod notation;
 pub(crate) mod options;
 pub(crate) mod schema;
+pub(crate) mod sorted;
 pub(crate) mod tracker;

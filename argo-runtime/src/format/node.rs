@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::sync::LazyLock;
 
 use super::schema::{MAX_TYPE_DEPTH, WireField, WireSchema, WireSchemaError, WireType};
+use super::sorted::sorted;
 use crate::model::path::PathSegment;
 use crate::model::text::Str;
 
@@ -287,8 +288,8 @@ impl<'a> Checker<'a> {
         for (index, field) in (0..=u8::MAX).zip(fields) {
             hints[hint_place(&field.name, hints.len())] = index;
         }
-        let mut by_name: Box<[usize]> = (0..fields.len()).collect();
-        by_name.sort_by_key(|&index| &fields[index].name);
+        let names = fields.iter().map(|field| field.name.as_str()).zip(0..);
+        let by_name: Box<[usize]> = sorted(names).into_iter().map(|(_, index)| index).collect();
         if let Some(pair) =
             by_name.windows(2).find(|pair| fields[pair[0]].name == fields[pair[1]].name)
         {

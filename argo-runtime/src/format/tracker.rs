@@ -36,7 +36,6 @@ impl<'a> Tracker<'a> {
 
     /// Moves to the value that the next token belongs to. Until then the path stays at the last
     /// value, so that a failed conversion is reported there.
-    #[inline]
     pub fn enter(&mut self) -> Option<&'a Node> {
         loop {
             match self.current {
@@ -61,7 +60,6 @@ impl<'a> Tracker<'a> {
         }
     }
 
-    #[inline]
     pub fn pass(&mut self, token: Token) {
         let node = self.enter().map(Node::non_null);
         (self.current, self.omittable) = (None, false);

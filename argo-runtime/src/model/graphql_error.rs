@@ -1,6 +1,5 @@
 //! The errors that a GraphQL server reports inside a response.
 
-use std::collections::BTreeSet;
 use std::fmt;
 
 use serde::{Serialize, Serializer};
@@ -8,7 +7,6 @@ use serde::{Serialize, Serializer};
 use crate::model::path::Path;
 use crate::model::text::Str;
 use crate::model::value::{Map, ODD_VALUE, Value};
-use crate::model::view::{Tree, integer};
 
 /// One entry of a response's `errors`.
 ///
@@ -124,17 +122,12 @@ impl GraphqlError {
     /// them. A key that is already there gets `_` at its end.
     pub(crate) fn extensions_with_other_keys(&self) -> Option<Map> {
         let mut extensions = self.extensions.clone();
-        if self.other.is_empty() {
-            return extensions;
-        }
-        let Map(entries) = extensions.get_or_insert_default();
-        let mut taken: BTreeSet<_> = entries.iter().map(|(key, _)| key.clone()).collect();
         for (key, value) in &self.other {
-            let mut key = key.clone();
-            while !taken.insert(key.clone()) {
+            let (extensions, mut key) = (extensions.get_or_insert_default(), key.clone());
+            while extensions.contains_key(&key) {
                 key = format!("{key}_").into();
             }
-            entries.push((key, value.clone()));
+            extensions.0.push((key, value.clone()));
         }
         extensions
     }
@@ -197,8 +190,12 @@ impl Location {
     /// Whatever has a line and a column, in a value that is not a well-formed list of locations.
     fn salvaged(list: &Value) -> Option<Vec<Self>> {
         let location = |value: &Value| {
-            let number =
-                |key| u32::try_from(integer(&value.get(key)?.view().unquoted()).ok()?).ok();
+            let number = |key| match value.get(key)? {
+                Value::String(digits) => digits.parse().ok(),
+                number => {
+                    number.as_f64().filter(|&it| f64::from(it as u32) == it).map(|it| it as u32)
+                }
+            };
             Some(Self { line: number("line")?, column: number("column")? })
         };
         let items = list.as_list().unwrap_or(std::slice::from_ref(list));

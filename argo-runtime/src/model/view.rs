@@ -6,6 +6,8 @@ use crate::model::bytes;
 use crate::model::error::{EncodeError, EncodeErrorKind, beyond_64_bits};
 use crate::model::value::{Decimal, Map, Value};
 
+const HAS_DIGITS: bool = cfg!(feature = "json");
+
 #[derive(Clone, Copy)]
 pub enum View<'a> {
     Null,
@@ -13,7 +15,8 @@ pub enum View<'a> {
     Int(i64),
     UInt(u64),
     Float(f64),
-    /// A JSON number that is not an integer of 64 bits, as it is written.
+    /// A JSON number that is not an integer of 64 bits, as it is written. There are none without
+    /// the feature `json`, and `HAS_DIGITS` then leaves the code for them out of a program.
     Number(&'a str),
     String(&'a str),
     Bytes(&'a [u8]),
@@ -45,7 +48,8 @@ impl View<'_> {
             Self::Int(value) => value.into(),
             Self::UInt(value) => value.into(),
             Self::Float(value) => value.into(),
-            Self::Number(text) => Value::Decimal(Decimal::new(text)),
+            Self::Number(text) if HAS_DIGITS => Value::Decimal(Decimal::new(text)),
+            Self::Number(text) => text.into(),
             Self::String(text) => text.into(),
             Self::Bytes(bytes) => Value::Bytes(bytes.into()),
         }
@@ -55,11 +59,11 @@ impl View<'_> {
     /// stays as it is.
     pub(crate) fn unquoted(self) -> Self {
         let Self::String(text) = self else { return self };
-        let is_number = text.ends_with(|c: char| c.is_ascii_digit()) && text.parse::<f64>().is_ok();
-        match text.parse() {
-            Ok(value) => Self::Int(value),
-            Err(_) if is_number => Self::Number(text),
-            Err(_) => self,
+        let float = text.parse().ok().filter(|_| text.ends_with(|c: char| c.is_ascii_digit()));
+        match (text.parse(), float) {
+            (Ok(value), _) => Self::Int(value),
+            (_, Some(_)) if HAS_DIGITS => Self::Number(text),
+            (_, float) => float.map_or(self, Self::Float),
         }
     }
 
@@ -130,7 +134,7 @@ pub(crate) fn integer(view: &View<'_>) -> Result<i64, EncodeError> {
             Ok(value as i64)
         }
         View::UInt(value) => Err(beyond_64_bits(value)),
-        View::Number(text) => match whole_number(text) {
+        View::Number(text) if HAS_DIGITS => match whole_number(text) {
             Some(Some(value)) => Ok(value),
             Some(None) => Err(beyond_64_bits(abridged(text))),
             None => Err(view.is_not("an integer")),
@@ -166,7 +170,7 @@ fn whole_number(text: &str) -> Option<Option<i64>> {
 pub(crate) fn float(view: &View<'_>) -> Result<f64, EncodeError> {
     match *view {
         View::Float(value) => Ok(value),
-        View::Number(text) => {
+        View::Number(text) if HAS_DIGITS => {
             text.parse().ok().filter(|value: &f64| value.is_finite()).ok_or_else(|| {
                 EncodeError::new(
                     EncodeErrorKind::OutOfRange,
@@ -197,7 +201,7 @@ pub(crate) fn is_long_integer(text: &str) -> bool {
 
 /// Why a self-describing value cannot hold a [`View::Number`].
 pub(crate) fn would_change(text: &str) -> EncodeError {
-    if is_long_integer(text) {
+    if HAS_DIGITS && is_long_integer(text) {
         return beyond_64_bits(abridged(text));
     }
     let message =

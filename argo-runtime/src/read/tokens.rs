@@ -88,7 +88,6 @@ impl<'a> Reader<'a> {
         }
     }
 
-    #[inline]
     fn core_varint(&mut self) -> Read<(i64, Range<usize>)> {
         let start = self.offset();
         self.mark(start);

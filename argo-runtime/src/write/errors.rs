@@ -6,6 +6,7 @@ use super::Writer;
 use crate::format::label::{ABSENT, ERROR, NULL, PRESENT};
 use crate::format::modes::Modes;
 use crate::format::node::{Block, Layout, UNFIT_PATH_KEY};
+use crate::format::sorted::sorted;
 use crate::format::tracker::Token;
 use crate::model::dialect::Dialect;
 use crate::model::error::EncodeError;
@@ -32,18 +33,16 @@ impl<'a> InlineErrors<'a> {
         let with_path = |(index, error): (usize, &'a GraphqlError)| {
             Some((error.path.as_deref().filter(can_write)?, index))
         };
-        let mut by_path: Vec<_> = errors.iter().enumerate().filter_map(with_path).collect();
-        by_path.sort_unstable();
+        let by_path = sorted(errors.iter().enumerate().filter_map(with_path));
         (!by_path.is_empty()).then(|| Self { errors, by_path, written: vec![false; errors.len()] })
     }
 
     fn take_below(&mut self, place: &[PathSegment]) -> Vec<(usize, &'a GraphqlError)> {
         let first = self.by_path.partition_point(|(path, _)| *path < place);
         let below = self.by_path[first..].iter().take_while(|(path, _)| path.starts_with(place));
-        let mut found: Vec<_> = below.map(|&(_, index)| (index, &self.errors[index])).collect();
-        found.sort_unstable_by_key(|(index, _)| *index);
-        found.iter().for_each(|(index, _)| self.written[*index] = true);
-        found
+        let found = sorted(below.map(|&(_, index)| index));
+        found.iter().for_each(|&index| self.written[index] = true);
+        found.into_iter().map(|index| (index, &self.errors[index])).collect()
     }
 }
 

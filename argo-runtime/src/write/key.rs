@@ -21,20 +21,17 @@ impl Seeds {
             short,
         }
     }
-
-    pub fn hash(&self, value: &[u8]) -> u32 {
-        Short::of(value).map_or_else(|| value.hash(self), |short| short.hash(self))
-    }
 }
 
-/// A value to look up: a [`Short`], or a slice that is too long to be one.
+/// A value to look up: a [`Short`] or a slice. The same bytes have the same hash as either.
 pub(super) trait Key: Copy {
     fn len(self) -> usize;
     fn hash(self, seeds: &Seeds) -> u32;
     /// Whether `output` has these bytes at `start`.
     fn is_at(self, output: &[u8], start: usize) -> bool;
     fn append_to(self, output: &mut Vec<u8>);
-    fn as_slice(&self) -> Option<&[u8]>;
+    /// For the slower ways, which are compiled once for both kinds of key.
+    fn with_bytes<T>(self, then: impl FnOnce(&[u8]) -> T) -> T;
 }
 
 impl Key for Short {
@@ -66,8 +63,9 @@ impl Key for Short {
         output.truncate(end);
     }
 
-    fn as_slice(&self) -> Option<&[u8]> {
-        None
+    #[inline(always)]
+    fn with_bytes<T>(self, then: impl FnOnce(&[u8]) -> T) -> T {
+        then(&self.bits().to_le_bytes()[..self.len()])
     }
 }
 
@@ -79,6 +77,9 @@ impl Key for &[u8] {
 
     #[inline(always)]
     fn hash(self, seeds: &Seeds) -> u32 {
+        if let Some(short) = Short::of(self) {
+            return short.hash(seeds);
+        }
         let mut state = seeds.long.build_hasher();
         state.write(self);
         state.finish() as u32
@@ -94,7 +95,8 @@ impl Key for &[u8] {
         output.extend_from_slice(self);
     }
 
-    fn as_slice(&self) -> Option<&[u8]> {
-        Some(self)
+    #[inline(always)]
+    fn with_bytes<T>(self, then: impl FnOnce(&[u8]) -> T) -> T {
+        then(self)
     }
 }

@@ -73,11 +73,8 @@ impl Seen {
                 self.grow(seeds, output);
             }
             if self.room > CACHED {
-                return self.find_or_add_in_large(
-                    output,
-                    value,
-                    Written { hash: value.hash(seeds), start, len },
-                );
+                let new = Written { hash: value.hash(seeds), start, len };
+                return value.with_bytes(|value| self.find_or_add_in_large(output, value, new));
             }
         }
         let hash = value.hash(seeds);
@@ -112,12 +109,7 @@ impl Seen {
     }
 
     #[inline(never)]
-    fn find_or_add_in_large(
-        &mut self,
-        output: &[u8],
-        value: impl Key,
-        new: Written,
-    ) -> Option<u32> {
+    fn find_or_add_in_large(&mut self, output: &[u8], value: &[u8], new: Written) -> Option<u32> {
         if mark(&mut self.filter, new.hash) {
             let is_equal = |seen: &Written| seen.hash == new.hash && seen.is(value, output);
             let waiting = || {
@@ -159,7 +151,7 @@ impl Seen {
     fn grow(&mut self, seeds: &Seeds, output: &[u8]) {
         if self.room == 0 {
             for seen in &mut self.by_number {
-                seen.hash = seeds.hash(&output[seen.start as usize..][..seen.len as usize]);
+                seen.hash = output[seen.start as usize..][..seen.len as usize].hash(seeds);
             }
         }
         let guess = self.last_len.min(CACHED - 1) + 1;

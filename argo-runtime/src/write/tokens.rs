@@ -108,7 +108,7 @@ impl Writer<'_> {
             let (Route::Deduplicated, Ok(_)) =
                 (route, u32::try_from(state.bytes.len() + value.len()))
             else {
-                return self.labeled_general(block, value, kind);
+                return value.with_bytes(|value| self.labeled_general(block, value, kind));
             };
             if let Some(number) =
                 state.seen.find_or_add(seeds, &state.bytes, value, state.bytes.len() as u32)
@@ -123,7 +123,7 @@ impl Writer<'_> {
     }
 
     #[inline(never)]
-    fn labeled_general(&mut self, block: Block, value: impl Key, kind: Labeled) -> Option<u32> {
+    fn labeled_general(&mut self, block: Block, value: &[u8], kind: Labeled) -> Option<u32> {
         if kind == Labeled::Field {
             self.pass(Token::Value);
         }
@@ -147,9 +147,10 @@ impl Writer<'_> {
             }
         }
         self.label(value.len() as i64);
-        match value.as_slice() {
-            Some(long) if self.core.len() + long.len() >= self.flush_at => self.flush_with(long),
-            _ => value.append_to(self.data(block)),
+        if self.core.len() + value.len() >= self.flush_at {
+            self.flush_with(value);
+        } else {
+            self.data(block).extend_from_slice(value);
         }
         if kind != Labeled::Bytes && self.options.modes.contains(Modes::NULL_TERMINATED_STRINGS) {
             self.data(block).push(0);

@@ -1,0 +1,8 @@
+//! Sorting for paths that are seldom run.
+
+use std::collections::BinaryHeap;
+
+/// A heap sort, because each use of the standard library's sorts adds some 10 KB to a program.
+pub(crate) fn sorted<T: Ord>(items: impl Iterator<Item = T>) -> Vec<T> {
+    items.collect::<BinaryHeap<_>>().into_sorted_vec()
+}
