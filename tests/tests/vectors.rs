@@ -118,12 +118,20 @@ fn interop_responses_survive_every_form() {
             let (case, encode) = (format!("{stem} {dialect} {modes}"), options(modes, dialect).0);
             let message = (generated.encode)(&json, &encode, false);
             assert_encodes(&case, generated, &message, &encode, &json);
-            // An error record has no room for other keys; `errors.rs` shows where they go.
+            // Neither an error record nor the erlang dialect has room for an error's other keys.
             let has_records = !modes.contains(Modes::SELF_DESCRIBING_ERRORS)
                 && !modes.contains(Modes::SELF_DESCRIBING);
-            if !(has_records && stem.ends_with("ExtraErrorKeys")) {
-                assert_decodes(&case, generated, &message, dialect, &json);
-            }
+            let moves_keys =
+                (has_records || dialect == Dialect::Erlang) && stem.ends_with("ExtraErrorKeys");
+            let moved = br#"{"data": {"port": null},
+                "errors": [{"message": "gone", "path": ["port"], "extensions": {"type": "NOT_FOUND"}}]}"#;
+            assert_decodes(
+                &case,
+                generated,
+                &message,
+                dialect,
+                if moves_keys { moved } else { &json },
+            );
         }
     }
 }
