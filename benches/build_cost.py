@@ -73,7 +73,7 @@ def sources(route, count):
     use = (
         'println!("{:?}", serde_json::to_vec(&Op#N::request(op#N::Variables::new("b", 1))));'
         'println!("{:?}", Op#N::decode(&bytes));'
-        'println!("{:?}", serde_json::from_slice::<argo_runtime::Response<op#N::Data>>(&bytes));'
+        'println!("{:?}", Op#N::decode_json(&bytes));'
     )
     crate = lambda name: f'{name} = {{ path = "{(ROOT / name).as_posix()}" }}\n'
     tail = "use argo_runtime::Operation;\n" + main % each(use)
