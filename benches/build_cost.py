@@ -76,12 +76,13 @@ def sources(route, count):
         'println!("{:?}", Op#N::decode_json(&bytes));'
     )
     crate = lambda name: f'{name} = {{ path = "{(ROOT / name).as_posix()}" }}\n'
+    runtime = crate("argo-runtime").replace(" }", ', features = ["json"] }')
     tail = "use argo_runtime::Operation;\n" + main % each(use)
     if route == "argo, macro":
         calls = each('argo_macros::argo_query!(schema = "schema.graphql", query = "ops/Op#N.graphql");')
-        return crate("argo-runtime") + crate("argo-macros"), {"src/main.rs": calls + tail}
+        return runtime + crate("argo-macros"), {"src/main.rs": calls + tail}
     build = 'fn main() -> Result<(), argo_codegen::Error> { argo_codegen::Config::new("schema.graphql").operations("ops").compile() }'
-    dependencies = crate("argo-runtime") + "[build-dependencies]\n" + crate("argo-codegen")
+    dependencies = runtime + "[build-dependencies]\n" + crate("argo-codegen")
     return dependencies, {"build.rs": build, "src/main.rs": "argo_runtime::include_operations!();\n" + tail}
 
 
