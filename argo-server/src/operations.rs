@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use argo_codegen::{Error, Promises, Schema, Source};
+use argo_runtime::__private::promises::check_errors;
 use argo_runtime::{Dialect, EncodeError, EncodeErrorKind, EncodeOptions, WireSchema};
 use lru::LruCache;
 use sha2::{Digest, Sha256};
@@ -58,7 +59,7 @@ impl Prepared {
         let message = self.schema.json_to_argo(json, options).map_err(refused)?;
         self.promises.check_fields(json).map_err(refused)?;
         if is_our_client {
-            Promises::check_errors(&self.schema, json, &message, options)
+            check_errors(&self.schema, json, &message, options)
                 .map_err(|error| Pass::because("errors_would_change", error))?;
         }
         Ok(message)

@@ -3,8 +3,8 @@
 
 use std::collections::HashMap;
 
-use argo_runtime::__private::promises::{FieldRule, Rule, check_errors, check_fields};
-use argo_runtime::{EncodeError, EncodeOptions, WireSchema};
+use argo_runtime::__private::promises::{FieldRule, Rule, check_fields};
+use argo_runtime::EncodeError;
 
 use super::Valid;
 use super::shape::{Kind, Shape, ShapeId, Shapes};
@@ -44,19 +44,6 @@ impl Promises {
     /// With the path of a field that it would refuse.
     pub fn check_fields(&self, json: &[u8]) -> Result<(), EncodeError> {
         self.root.map_or(Ok(()), |root| check_fields(json, &self.rules, root))
-    }
-
-    /// Checks that a generated decoder would read the errors of `json` unchanged from `message`.
-    ///
-    /// # Errors
-    /// If the modes or the dialect of `options` change them.
-    pub fn check_errors(
-        schema: &WireSchema,
-        json: &[u8],
-        message: &[u8],
-        options: &EncodeOptions,
-    ) -> Result<(), EncodeError> {
-        check_errors(schema, json, message, options)
     }
 
     /// Roughly how many bytes of memory this takes.
