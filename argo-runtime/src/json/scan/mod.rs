@@ -2,6 +2,7 @@
 //! the text, and gives the position after what it has read.
 
 pub(crate) mod fault;
+mod lanes;
 pub(crate) mod number;
 pub(crate) mod place;
 pub(crate) mod skip;

@@ -2,10 +2,9 @@
 
 use std::collections::HashMap;
 
-use wide::u8x16;
-
 use super::Scanner;
 use super::fault::{Problem, Scan};
+use super::lanes::Lanes;
 
 /// A list or object is remembered once skipping it again would scan this many bytes.
 const WORTH_REMEMBERING: usize = 128;
@@ -107,14 +106,13 @@ impl<'t> Brackets<'t> {
     fn look_at(&mut self, bytes: &[u8; 64]) {
         let (mut quotes, mut backslashes, mut brackets) = (0, 0, 0);
         for (index, &chunk) in bytes.as_chunks().0.iter().enumerate() {
-            let chunk = u8x16::from(chunk);
-            let bits = |found: u8x16| u64::from(found.to_bitmask()) << (16 * index);
+            let lanes = Lanes::new(chunk);
+            let bits = |found: Lanes| u64::from(found.bits()) << (16 * index);
             // The two kinds of bracket differ in one bit.
-            let folded = chunk | u8x16::splat(0x20);
-            quotes |= bits(chunk.simd_eq(u8x16::splat(b'"')));
-            backslashes |= bits(chunk.simd_eq(u8x16::splat(b'\\')));
-            brackets |=
-                bits(folded.simd_eq(u8x16::splat(b'{')) | folded.simd_eq(u8x16::splat(b'}')));
+            let folded = lanes.or(Lanes::new([0x20; 16]));
+            quotes |= bits(lanes.equal(b'"'));
+            backslashes |= bits(lanes.equal(b'\\'));
+            brackets |= bits(folded.equal(b'{').or(folded.equal(b'}')));
         }
         let mut escaped = u64::from(std::mem::take(&mut self.is_escaped));
         while let escapes @ 1.. = backslashes & !escaped {

@@ -1,8 +1,7 @@
 //! Strings, sixteen bytes at a time.
 
-use wide::u8x16;
-
 use super::fault::{Problem, Scan};
+use super::lanes::Lanes;
 use super::{Scanner, Scratch};
 
 impl<'t> Scanner<'t> {
@@ -10,12 +9,10 @@ impl<'t> Scanner<'t> {
     #[inline(always)]
     pub fn plain_run(self, mut pos: usize) -> usize {
         while let Some(&chunk) = self.chunk(pos) {
-            let chunk = u8x16::from(chunk);
-            let is_control = chunk.min(u8x16::splat(0x1f)).simd_eq(chunk);
-            let stops = chunk.simd_eq(u8x16::splat(b'"')) | chunk.simd_eq(u8x16::splat(b'\\'));
-            match (stops | is_control).to_bitmask() {
-                0 => pos += 16,
-                found => return pos + found.trailing_zeros() as usize,
+            let lanes = Lanes::new(chunk);
+            match lanes.equal(b'"').or(lanes.equal(b'\\')).or(lanes.at_most(0x1f)).first() {
+                None => pos += 16,
+                Some(lane) => return pos + lane,
             }
         }
         while !matches!(self.byte(pos), b'"' | b'\\' | ..0x20) {
