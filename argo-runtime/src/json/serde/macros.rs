@@ -1,7 +1,8 @@
 //! The macros that implement serde's two traits for generated types.
 //!
 //! A large app expands them thousands of times, so their bodies give rustc little to check: no `?`,
-//! no closure, and no local that needs a drop.
+//! no closure, no local that needs a drop, and no borrowed array, which would become a constant of
+//! its own.
 
 /// `record!(Port { name: "name" as Required, depth: "depth" as Optional<Via<f64>> })`
 ///
@@ -13,7 +14,7 @@ macro_rules! __json_record {
         $crate::__json_impls! { $name,
             |input| {
                 $(let mut $field = Slot::<$how, _>::EMPTY;)*
-                match read_object(input, &[$($key),*], &[$($([$key, $scalar, $codec],)?)*], &mut [$(&mut $field),*]) {
+                match read_object(input, [$($key),*], [$($([$key, $scalar, $codec],)?)*], [$(&mut $field),*]) {
                     Ok(()) => Ok(Self { $($field: $field.take()),* }),
                     Err(misfit) => Err(misfit),
                 }
@@ -84,6 +85,7 @@ macro_rules! __json_enum {
                     Self::from_name(name)
                 }
 
+                #[inline]
                 fn unrecognized(name: $crate::Str) -> Self {
                     Self::Unrecognized(name)
                 }

@@ -203,7 +203,17 @@ impl<H: Field<T>, T> AnySlot for Slot<H, T> {
 
 /// Fills every slot, each from the key at its index, and passes over other keys. `scalars` is for
 /// `Misfit::explained`.
-pub fn read_object(
+#[inline]
+pub fn read_object<const FIELDS: usize, const SCALARS: usize>(
+    input: Input<'_>,
+    keys: [&str; FIELDS],
+    scalars: [[&str; 3]; SCALARS],
+    mut slots: [&mut dyn AnySlot; FIELDS],
+) -> Outcome {
+    fill_slots(input, &keys, &scalars, &mut slots)
+}
+
+fn fill_slots(
     input: Input<'_>,
     keys: &[&str],
     scalars: &[[&str; 3]],
