@@ -145,7 +145,7 @@ mod argo_generated_port_info {
 
                 #[inline]
                 fn read_data(r: &mut Reader<'_>) -> Read<Option<super::Data>> {
-                    r.nullable(|r| decode_data(r.present()?))
+                    r.nullable_record(decode_data)
                 }
 
                 #[inline]
@@ -157,7 +157,7 @@ mod argo_generated_port_info {
             #[inline]
             fn decode_data(r: &mut Reader<'_>) -> Read<super::Data> {
                 Ok(super::Data {
-                    port: r.nullable(|r| decode_port(r.present()?))?,
+                    port: r.nullable_record(decode_port)?,
                 })
             }
 
@@ -200,7 +200,7 @@ mod argo_generated_port_info {
 
             #[inline]
             fn encode_data(w: &mut Writer<'_>, value: &super::Data) {
-                w.nullable(&value.port, |w, value| encode_port(w.present(), value));
+                w.nullable_record(&value.port, encode_port);
             }
 
             #[inline]

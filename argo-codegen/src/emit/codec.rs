@@ -11,6 +11,7 @@ use super::module::{Module, Modules, ident};
 use super::{Context, blocks};
 use crate::Codec as ScalarCodec;
 use crate::checked::sha256_hex;
+use crate::graphql::ast::TypeRef;
 use crate::graphql::print;
 use crate::plan::names::{self, Home};
 use crate::plan::shape::ShapeId;
@@ -25,6 +26,14 @@ pub(super) enum Job {
     Scan,
     /// Turns the result of a scan into its Rust type.
     Build(ShapeId),
+}
+
+/// The commonest nullable values. Each has a method of its own, since a closure for every such field
+/// is slow to compile.
+pub(super) enum Shortcut<'a> {
+    Record(&'a Record<'a>),
+    /// A `Str`, with its block.
+    String(TokenStream),
 }
 
 /// One module of codecs, while it is filled.
@@ -145,7 +154,7 @@ impl<'a> Codec<'a, '_> {
 
                 #[inline]
                 fn read_data(r: &mut Reader<'_>) -> Read<Option<super::Data>> {
-                    r.nullable(|r| #decode(r.present()?))
+                    r.nullable_record(#decode)
                 }
 
                 #[inline]
@@ -215,6 +224,16 @@ impl<'a> Codec<'a, '_> {
 
     pub fn leaf(&self, field: &wire::Field<'_>) -> Leaf<'a> {
         self.context.leaves.get(field.ty.name(), Direction::Output)
+    }
+
+    /// `ty` is the field's own type, or that of items inside it.
+    pub fn shortcut(&mut self, field: &'a wire::Field<'a>, ty: &TypeRef) -> Option<Shortcut<'a>> {
+        match (ty.nullable(), &field.content) {
+            (TypeRef::List(_), _) => None,
+            (_, Content::Record(record)) => Some(Shortcut::Record(record)),
+            _ => matches!(self.leaf(field), Leaf::Plain(Carrier::Codec(ScalarCodec::String)))
+                .then(|| Shortcut::String(self.block(field))),
+        }
     }
 
     /// The reader's or writer's method for a leaf, and its arguments before the value.

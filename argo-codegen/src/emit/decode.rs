@@ -9,7 +9,7 @@ use std::collections::BTreeSet;
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{ToTokens, quote};
 
-use super::codec::{Codec, Job};
+use super::codec::{Codec, Job, Shortcut};
 use super::inputs::init;
 use super::leaves::{Carrier, Leaf, wrapped};
 use super::module::ident;
@@ -26,6 +26,13 @@ enum Target {
     Scanned,
     /// A `Str`, whatever `String` is mapped to, so that it can be matched.
     Tag,
+}
+
+impl Target {
+    /// The job of the function that reads a record as this.
+    fn job(self) -> Job {
+        if let Self::Typed(Some(shape)) = self { Job::Decode(shape) } else { Job::Scan }
+    }
 }
 
 /// A record's fields with their locals. The first `held.len()` have been read, as those targets.
@@ -191,8 +198,20 @@ impl<'a> Codec<'a, '_> {
         target: Target,
         could_be_missing: bool,
     ) -> TokenStream {
-        let value = self.read_non_null(field, ty, target, could_be_missing || !ty.is_non_null());
-        if ty.is_non_null() { value } else { quote!(r.nullable(|r| #value)) }
+        if ty.is_non_null() {
+            return self.read_non_null(field, ty, target, could_be_missing);
+        }
+        match self.shortcut(field, ty) {
+            Some(Shortcut::Record(record)) => {
+                let function = self.function(target.job(), record, field.key);
+                quote!(r.nullable_record(#function))
+            }
+            Some(Shortcut::String(block)) => quote!(r.nullable_string(#block)),
+            None => {
+                let value = self.read_non_null(field, ty, target, true);
+                quote!(r.nullable(|r| #value))
+            }
+        }
     }
 
     fn read_non_null(
@@ -204,13 +223,11 @@ impl<'a> Codec<'a, '_> {
     ) -> TokenStream {
         let r =
             if could_be_missing && !field.has_label(ty) { quote!(r.present()?) } else { quote!(r) };
-        let job =
-            if let Target::Typed(Some(shape)) = target { Job::Decode(shape) } else { Job::Scan };
         match (ty.nullable(), &field.content) {
             (TypeRef::List(item), Content::Record(record))
                 if item.is_non_null() && !field.has_label(item) =>
             {
-                let function = self.function(job, record, field.key);
+                let function = self.function(target.job(), record, field.key);
                 quote!(r.list(#function))
             }
             (TypeRef::List(item), _) => {
@@ -218,7 +235,7 @@ impl<'a> Codec<'a, '_> {
                 quote!(r.list(|r| #item))
             }
             (_, Content::Record(record)) => {
-                let function = self.function(job, record, field.key);
+                let function = self.function(target.job(), record, field.key);
                 quote!(#function(#r))
             }
             _ if target == Target::Tag => {

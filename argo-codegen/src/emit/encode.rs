@@ -3,7 +3,7 @@
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::quote;
 
-use super::codec::{Codec, Job};
+use super::codec::{Codec, Job, Shortcut};
 use super::leaves::{Carrier, Leaf};
 use super::module::ident;
 use crate::Codec as ScalarCodec;
@@ -127,9 +127,18 @@ impl<'a> Codec<'a, '_> {
         if ty.is_non_null() {
             return self.write_non_null(field, ty, shape, operand, could_be_missing);
         }
-        let (value, inner) =
-            (operand.borrowed(), self.write_non_null(field, ty, shape, Operand::Reference, true));
-        quote!(w.nullable(#value, |w, value| #inner))
+        let value = operand.borrowed();
+        match (self.shortcut(field, ty), shape) {
+            (Some(Shortcut::Record(record)), Some(shape)) => {
+                let function = self.function(Job::Encode(shape), record, field.key);
+                quote!(w.nullable_record(#value, #function))
+            }
+            (Some(Shortcut::String(block)), _) => quote!(w.nullable_string(#block, #value)),
+            _ => {
+                let inner = self.write_non_null(field, ty, shape, Operand::Reference, true);
+                quote!(w.nullable(#value, |w, value| #inner))
+            }
+        }
     }
 
     fn write_non_null(

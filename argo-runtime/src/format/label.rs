@@ -76,11 +76,15 @@ pub(crate) fn read(bytes: &[u8]) -> Result<(i64, usize), BadVarint> {
         [low, high @ 1..0x80, ..] => {
             Ok((unzigzag(u64::from(low & 0x7f) | u64::from(high) << 7), 2))
         }
+        [low, middle @ 0x80..=0xff, high @ 1..0x80, ..] => {
+            let raw = u64::from(low & 0x7f) | u64::from(middle & 0x7f) << 7 | u64::from(high) << 14;
+            Ok((unzigzag(raw), 3))
+        }
         _ => read_long(bytes),
     }
 }
 
-#[inline]
+#[inline(never)]
 fn read_long(bytes: &[u8]) -> Result<(i64, usize), BadVarint> {
     let mut raw = 0;
     for (index, &byte) in bytes.iter().take(MAX_VARINT_LEN).enumerate() {

@@ -1,80 +1,93 @@
 //! The state of one block while a message is read.
 
-use crate::format::label;
+use crate::format::label::{self, FIRST_BACKREFERENCE};
 use crate::model::text::{Str, TextBlock};
 
+/// Below this length, to copy the strings of a block costs less than to share it, if none repeats.
+pub(super) const SHORT_BLOCK: usize = 64;
+
+// A tag of its own is quicker to test than a niche in a field.
 #[derive(Default)]
-pub(super) struct BlockReader<'a> {
-    /// `None` until a value first needs the block.
-    pub bytes: Option<&'a [u8]>,
-    pub pos: usize,
-    /// The same bytes, if strings can be cut straight from them.
-    pub strings: Option<Strings<'a>>,
+#[repr(u8)]
+pub(super) enum BlockReader<'a> {
+    /// No value has needed the block yet.
+    #[default]
+    Unclaimed,
+    /// Strings that are cut straight from the block.
+    Text(TextBlock<'a>),
+    /// The unread bytes of any other block.
+    Data(&'a [u8]),
 }
 
-pub(super) struct Strings<'a> {
-    pub text: TextBlock<'a>,
-    /// Where each string that a backreference can name lies. With no capacity, none is kept.
-    pub seen: Vec<(u32, u32)>,
+/// The number that an odd zig-zag label refers back to. Null, absent and error wrap around, far out
+/// of range.
+#[inline(always)]
+fn number_of(raw_label: u32) -> usize {
+    (raw_label as usize / 2).wrapping_sub(3)
 }
 
 impl<'a> BlockReader<'a> {
-    /// Gives `read` the place of the string with this zig-zag label, and passes the string if
-    /// `read` takes it. `None` for any other label, and for a block with no `strings`.
+    /// The string with this zig-zag label, unless it needs a call or any care.
     #[inline(always)]
-    pub fn take<T>(
-        &mut self,
-        raw_label: usize,
-        read: impl FnOnce(&mut TextBlock<'a>, usize, usize) -> Option<T>,
-    ) -> Option<T> {
-        let strings = self.strings.as_mut()?;
-        let is_new = raw_label & 1 == 0;
-        let (start, end) = if is_new {
-            (self.pos, self.pos + raw_label / 2)
-        } else {
-            // Null, absent and error wrap around, far out of range.
-            let &(start, end) = strings.seen.get((raw_label / 2).wrapping_sub(3))?;
-            (start as usize, end as usize)
-        };
-        let value = read(&mut strings.text, start, end)?;
-        if is_new {
-            self.pos = end;
-            strings.remember(start, end);
+    pub fn string_quickly(&mut self, raw_label: u32) -> Option<Str> {
+        let Self::Text(text) = self else { return None };
+        match raw_label & 1 {
+            0 => text.next_quickly(raw_label / 2),
+            _ => text.again_quickly(number_of(raw_label)),
         }
-        Some(value)
     }
 
+    /// [`Self::string_quickly`], only to look at.
     #[inline(always)]
-    pub fn string(&mut self, raw_label: usize) -> Option<Str> {
-        self.take(raw_label, TextBlock::cut)
+    pub fn borrow_quickly(&mut self, raw_label: u32) -> Option<&'a str> {
+        let Self::Text(text) = self else { return None };
+        match raw_label & 1 {
+            0 => text.borrow_next_quickly(raw_label / 2),
+            _ => text.borrow_again(number_of(raw_label)),
+        }
+    }
+
+    /// The string with this label, if it is sound. `may_copy` lets it come from a short block of data.
+    #[inline(always)]
+    pub fn string(&mut self, label: i64, may_copy: bool) -> Option<Str> {
+        match (self, usize::try_from(label)) {
+            (Self::Data(data), Ok(len)) if may_copy && data.len() < SHORT_BLOCK => {
+                let (bytes, rest) = data.split_at_checked(len)?;
+                let string = Str::checked_copy(bytes)?;
+                *data = rest;
+                Some(string)
+            }
+            (Self::Text(text), Ok(len)) => text.next(len),
+            (Self::Text(text), Err(_)) => {
+                text.again(usize::try_from(FIRST_BACKREFERENCE - label).ok()?)
+            }
+            _ => None,
+        }
     }
 
     #[inline(always)]
     pub fn varint(&mut self) -> Option<i64> {
-        let (value, len) = label::read(self.rest()?).ok()?;
-        self.pos += len;
+        let Self::Data(data) = self else { return None };
+        let (value, len) = label::read(data).ok()?;
+        *data = data.get(len..)?;
         Some(value)
     }
 
     #[inline(always)]
     pub fn float(&mut self) -> Option<f64> {
-        let value = Some(f64::from_le_bytes(*self.rest()?.first_chunk()?))
-            .filter(|value| value.is_finite())?;
-        self.pos += size_of::<f64>();
+        let Self::Data(data) = self else { return None };
+        let (&bytes, rest) = data.split_first_chunk()?;
+        let value = Some(f64::from_le_bytes(bytes)).filter(|value| value.is_finite())?;
+        *data = rest;
         Some(value)
     }
 
     #[inline(always)]
-    pub fn rest(&self) -> Option<&'a [u8]> {
-        self.bytes?.get(self.pos..)
-    }
-}
-
-impl Strings<'_> {
-    #[inline(always)]
-    pub fn remember(&mut self, start: usize, end: usize) {
-        if self.seen.capacity() != 0 {
-            self.seen.push((start as u32, end as u32));
+    pub fn rest(&self) -> &'a [u8] {
+        match self {
+            Self::Unclaimed => &[],
+            Self::Text(text) => text.rest(),
+            Self::Data(data) => data,
         }
     }
 }

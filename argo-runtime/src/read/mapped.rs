@@ -2,7 +2,9 @@
 
 use std::any::{Any, TypeId};
 
+use super::block::BlockReader;
 use super::{Read, Reader};
+use crate::format::label::{self, FIRST_BACKREFERENCE};
 use crate::format::node::Block;
 use crate::model::error::{DecodeError, DecodeErrorKind};
 use crate::model::scalar::Scalar;
@@ -36,10 +38,10 @@ impl Reader<'_> {
     /// A value that is repeated, such as a date, is cloned and not parsed again.
     #[inline]
     pub fn string_as<T: Scalar<str> + Clone + 'static>(&mut self, block: Block) -> Read<T> {
-        let label = self
-            .short_label()
-            .map(|(label, _)| label)
-            .filter(|_| !is_text::<T>() && !self.has_no_backreference);
+        let label = match self.core.get(self.pos..).map(label::read) {
+            Some(Ok((label, _))) if !is_text::<T>() && !self.has_no_backreference => Some(label),
+            _ => None,
+        };
         let held;
         let text = match self.borrowed_string(block) {
             Some(text) => text,
@@ -49,11 +51,12 @@ impl Reader<'_> {
             }
         };
         let number = match label {
-            Some(label) if label & 1 == 1 => Some(label / 2 - 3),
+            Some(label @ ..0) => usize::try_from(FIRST_BACKREFERENCE - label).ok(),
             // A type that owns memory is kept only once it has repeated, since its clone costs more.
-            Some(_) if !std::mem::needs_drop::<T>() => {
-                self.block(block).strings.as_ref().and_then(|it| it.seen.len().checked_sub(1))
-            }
+            Some(_) if !std::mem::needs_drop::<T>() => match self.block(block) {
+                BlockReader::Text(text) => text.count().checked_sub(1),
+                _ => None,
+            },
             _ => None,
         };
         match number {

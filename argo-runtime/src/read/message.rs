@@ -163,8 +163,7 @@ impl Reader<'_> {
 
     #[inline(always)]
     pub(crate) fn blocks_are_spent(&mut self) -> Read<()> {
-        let is_spent =
-            |block: &BlockReader<'_>| block.bytes.is_none_or(|bytes| block.pos == bytes.len());
+        let is_spent = |block: &BlockReader<'_>| block.rest().is_empty();
         if self.near.iter().all(is_spent)
             && self.far.iter().all(is_spent)
             && self.unclaimed.is_empty()
@@ -177,9 +176,8 @@ impl Reader<'_> {
     #[cold]
     fn left_over(&mut self) -> super::Failed {
         let blocks = self.near.iter().chain(&self.far).zip(&self.layout.blocks);
-        let unspent = blocks
-            .filter_map(|(block, key)| Some((block.rest()?, key)))
-            .find(|(rest, _)| !rest.is_empty());
+        let unspent =
+            blocks.map(|(block, key)| (block.rest(), key)).find(|(rest, _)| !rest.is_empty());
         let (offset, what) = match unspent {
             Some((rest, block)) => {
                 (self.offset_of(rest), format!("bytes are left over in the block `{}`", block.key))

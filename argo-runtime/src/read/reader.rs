@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::block::BlockReader;
 use super::careful::Careful;
 use super::mapped::Converted;
-use crate::format::label::{ABSENT_BYTE, ERROR_BYTE, NULL_BYTE, PRESENT_BYTE};
+use crate::format::label::{self, ABSENT_BYTE, ERROR_BYTE, NULL_BYTE, PRESENT_BYTE};
 use crate::format::modes::Modes;
 use crate::format::node::{Block, Layout};
 use crate::format::options::DecodeOptions;
@@ -53,7 +53,7 @@ pub struct Reader<'a> {
     pub(super) message: &'a [u8],
     /// The blocks that no key has claimed yet, with their lengths.
     pub(crate) unclaimed: Range<usize>,
-    /// For each block without `strings`, the values that a backreference can name.
+    /// For each block that holds no text, the values that a backreference can name.
     pub(super) remembered: Option<Box<[Vec<Value>]>>,
     pub(crate) layout: &'a Layout,
     pub(crate) options: &'a DecodeOptions,
@@ -107,18 +107,13 @@ impl<'a> Reader<'a> {
 
     /// The next label, still zig-zag encoded, and the position after it; if it is a short one.
     #[inline(always)]
-    pub(super) fn short_label(&self) -> Option<(usize, usize)> {
-        let first = usize::from(*self.core.get(self.pos)?);
+    pub(super) fn short_label(&self) -> Option<(u32, usize)> {
+        let first = u32::from(*self.core.get(self.pos)?);
         if first < 0x80 {
             return Some((first, self.pos + 1));
         }
-        let second = usize::from(*self.core.get(self.pos + 1)?);
-        if (1..0x80).contains(&second) {
-            return Some((first & 0x7f | second << 7, self.pos + 2));
-        }
-        let third = usize::from(*self.core.get(self.pos + 2)?);
-        (second != 0 && (1..0x80).contains(&third))
-            .then(|| (first & 0x7f | (second & 0x7f) << 7 | third << 14, self.pos + 3))
+        let second = u32::from(*self.core.get(self.pos + 1)?);
+        (1..0x80).contains(&second).then(|| (first & 0x7f | second << 7, self.pos + 2))
     }
 
     #[inline(always)]
@@ -143,13 +138,18 @@ impl<'a> Reader<'a> {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn string(&mut self, block: Block) -> Read<Str> {
-        if let Some((label, next)) = self.short_label()
-            && let Some(string) = self.block(block).string(label)
-        {
-            self.pos = next;
-            return Ok(string);
+        match self.string_quickly(block) {
+            Some(string) => Ok(string),
+            None => self.string_opening(block),
         }
-        self.string_opening(block)
+    }
+
+    #[inline(always)]
+    fn string_quickly(&mut self, block: Block) -> Option<Str> {
+        let (label, next) = self.short_label()?;
+        let string = self.block(block).string_quickly(label)?;
+        self.pos = next;
+        Some(string)
     }
 
     #[inline(never)]
@@ -157,49 +157,58 @@ impl<'a> Reader<'a> {
         if self.inline.is_some() {
             return self.inline_string(block);
         }
-        self.first_string(block)
+        self.block_string(block)
     }
 
-    /// The first string of each block comes here, which matters to a tiny message.
+    /// The first string of each block comes here, and so does every string of a tiny message.
     #[inline(never)]
-    fn first_string(&mut self, block: Block) -> Read<Str> {
-        if let Some((label, next)) = self.short_label()
+    fn block_string(&mut self, block: Block) -> Read<Str> {
+        let may_copy = self.may_copy_strings();
+        if let Some(Ok((label, len))) = self.core.get(self.pos..).map(label::read)
             && let Some(string) =
-                self.open_quickly(block, true).and_then(|block| block.string(label))
+                self.open_quickly(block, true).and_then(|state| state.string(label, may_copy))
         {
-            self.pos = next;
+            self.pos += len;
             return Ok(string);
         }
         self.string_general(block)
     }
 
+    /// Whether a string is no more than its bytes: nothing refers back to it, and no zero follows it.
+    #[inline(always)]
+    pub(super) fn may_copy_strings(&self) -> bool {
+        self.has_no_backreference && !self.modes.contains(Modes::NULL_TERMINATED_STRINGS)
+    }
+
     /// Reads a string only to look at it.
-    #[inline]
+    #[inline(always)]
     pub(super) fn borrowed_string(&mut self, block: Block) -> Option<&'a str> {
         let (label, next) = self.short_label()?;
-        let text =
-            self.block(block).take(label, |block, start, end| block.text().get(start..end))?;
+        let text = self.block(block).borrow_quickly(label)?;
         self.pos = next;
         Some(text)
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn enumeration<T: Enumeration>(&mut self, block: Block) -> Read<T> {
-        if let Some((label, next)) = self.short_label()
-            && let Some(value) = self
-                .block(block)
-                .take(label, |block, start, end| T::known(block.text().get(start..end)?))
-        {
-            self.pos = next;
-            return Ok(value);
+        let held;
+        let name = match self.borrowed_string(block) {
+            Some(name) => name,
+            None => {
+                held = self.string_opening(block)?;
+                held.as_str()
+            }
+        };
+        match T::known(name) {
+            Some(value) => Ok(value),
+            None => wrap!(self.unknown_name(name), T::unrecognized),
         }
-        self.enumeration_general(block)
     }
 
-    #[inline(never)]
-    fn enumeration_general<T: Enumeration>(&mut self, block: Block) -> Read<T> {
-        let name = self.string_opening(block)?;
-        Ok(T::known(&name).unwrap_or_else(|| T::unrecognized(name)))
+    #[cold]
+    fn unknown_name(&mut self, name: &str) -> Read<Str> {
+        self.spend(name.len())?;
+        Ok(name.into())
     }
 
     pub fn bytes(&mut self, block: Block) -> Read<Bytes> {
@@ -302,6 +311,42 @@ impl<'a> Reader<'a> {
         if self.is_null()? { Ok(None) } else { wrap!(read(self), Some) }
     }
 
+    /// [`Self::nullable`] and [`Self::present`], with one look at the label.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn nullable_record<T>(
+        &mut self,
+        read: impl FnOnce(&mut Self) -> Read<T>,
+    ) -> Read<Option<T>> {
+        if self.is_present()? { wrap!(read(self), Some) } else { Ok(None) }
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn is_present(&mut self) -> Read<bool> {
+        if self.eat(PRESENT_BYTE) {
+            Ok(true)
+        } else if self.eat(NULL_BYTE) {
+            Ok(false)
+        } else {
+            self.is_present_general()
+        }
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn nullable_string(&mut self, block: Block) -> Read<Option<Str>> {
+        if self.eat(NULL_BYTE) {
+            return Ok(None);
+        }
+        match self.string_quickly(block) {
+            None => self.nullable_string_opening(block),
+            string => Ok(string),
+        }
+    }
+
+    #[inline(never)]
+    fn nullable_string_opening(&mut self, block: Block) -> Read<Option<Str>> {
+        self.nullable(|reader| reader.string_opening(block))
+    }
+
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn omittable<T>(&mut self, read: impl FnOnce(&mut Self) -> Read<T>) -> Read<Option<T>> {
         if self.is_absent()? { Ok(None) } else { wrap!(read(self), Some) }
@@ -359,10 +404,23 @@ impl<'a> Reader<'a> {
         }
     }
 
-    /// The vector's address is never taken, not even to drop it, so it stays in registers and is
-    /// stored once, in its final place. A scalar that panics as it converts leaks the items.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn list<T>(&mut self, mut read: impl FnMut(&mut Self) -> Read<T>) -> Read<Vec<T>> {
+    pub fn list<T>(&mut self, read: impl FnMut(&mut Self) -> Read<T>) -> Read<Vec<T>> {
+        match self.list_len(size_of::<T>())? {
+            0 => Ok(Vec::new()),
+            len => wrap!(self.items(len, read), Vec::from),
+        }
+    }
+
+    /// A boxed slice comes back in registers. A vector would come through memory, and to copy it
+    /// from there stalls the processor. For the same reason the vector's address is never taken, not
+    /// even to drop it, so a scalar that panics as it converts leaks the items.
+    #[inline(never)]
+    fn items<T>(
+        &mut self,
+        len: usize,
+        mut read: impl FnMut(&mut Self) -> Read<T>,
+    ) -> Read<Box<[T]>> {
         #[cold]
         #[inline(never)]
         fn grown<T>(mut items: Vec<T>) -> Vec<T> {
@@ -372,15 +430,17 @@ impl<'a> Reader<'a> {
 
         #[cold]
         #[inline(never)]
+        fn shrunk<T>(items: Vec<T>) -> Box<[T]> {
+            items.into_boxed_slice()
+        }
+
+        #[cold]
+        #[inline(never)]
         fn discard<T>(items: Vec<T>) -> Failed {
             drop(items);
             Failed
         }
 
-        let len = self.list_len(size_of::<T>())?;
-        if len == 0 {
-            return Ok(Vec::new());
-        }
         let mut items = ManuallyDrop::new(Vec::with_capacity(len.min(self.trusted_len)));
         for _ in 0..len {
             if items.len() == items.capacity() {
@@ -395,7 +455,8 @@ impl<'a> Reader<'a> {
                 }
             }
         }
-        Ok(ManuallyDrop::into_inner(items))
+        let items = ManuallyDrop::into_inner(items);
+        Ok(if items.len() == items.capacity() { items.into_boxed_slice() } else { shrunk(items) })
     }
 
     /// Reads the count of a list and pays for its items. A size of 0 means that they take no bytes.
@@ -404,10 +465,11 @@ impl<'a> Reader<'a> {
         if item_size > 0
             && let Some((label, next)) = self.short_label()
             && label & 1 == 0
-            && let Some(left) = self.budget.checked_sub((label / 2).saturating_mul(item_size))
+            && let len = label as usize / 2
+            && let Some(left) = self.budget.checked_sub(len.saturating_mul(item_size))
         {
             (self.pos, self.budget) = (next, left);
-            return Ok(label / 2);
+            return Ok(len);
         }
         self.list_len_general(item_size)
     }

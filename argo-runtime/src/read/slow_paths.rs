@@ -48,6 +48,14 @@ impl Reader<'_> {
         Ok(())
     }
 
+    #[cold]
+    pub(super) fn is_present_general(&mut self) -> Read<bool> {
+        if self.is_null_general()? {
+            return Ok(false);
+        }
+        self.present_general().map(|()| true)
+    }
+
     pub(super) fn raw_present(&mut self) -> Read<()> {
         match self.label()? {
             PRESENT => self.note(|| Meaning::Present),

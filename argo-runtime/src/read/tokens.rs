@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use super::block::{BlockReader, Strings};
+use super::block::{BlockReader, SHORT_BLOCK};
 use super::{Failed, Read, Reader};
 use crate::format::label::{
     self, BadVarint, FIRST_BACKREFERENCE, MAX_VARINT_LEN, MAX_WIDE_VARINT_LEN,
@@ -62,13 +62,13 @@ fn bad_part(len: i64, left: usize) -> DecodeError {
 }
 
 const CUT: &str = "the message is cut short";
+const NOT_TEXT: &str = "a string is not valid UTF-8";
 
 /// A string or byte string, before its type is checked.
 enum Labeled<'a> {
     New(Cow<'a, [u8]>),
-    /// A range of the block's text.
-    Text(usize, usize),
-    Remembered(Value),
+    /// Cut from the block's text, or remembered.
+    Ready(Value),
 }
 
 impl<'a> Reader<'a> {
@@ -143,7 +143,7 @@ impl<'a> Reader<'a> {
 
     /// The unread bytes of a block, and where they begin. A new key claims the next block.
     fn open(&mut self, block: Block, for_text: bool) -> Read<(&'a [u8], usize)> {
-        if self.block(block).bytes.is_none() {
+        if let BlockReader::Unclaimed = self.block(block) {
             if self.unclaimed.is_empty() {
                 self.mark(self.offset());
                 let message = format!("the message has no block for `{}`", self.key(block));
@@ -155,42 +155,66 @@ impl<'a> Reader<'a> {
             if let Some(log) = self.log() {
                 log.claims.push(block.0);
             }
+        } else if !for_text {
+            self.give_up_text(block)?;
         }
-        let rest = self.block(block).rest().unwrap_or_default();
+        let rest = self.block(block).rest();
         Ok((rest, self.offset_of(rest)))
     }
 
-    /// Claims the next block for a new key, unless that needs any care.
+    /// The block, claimed if its key is new; `None` if that needs any care.
     #[inline(always)]
     pub(super) fn open_quickly(
         &mut self,
         block: Block,
         for_text: bool,
     ) -> Option<&mut BlockReader<'a>> {
-        if self.careful.is_some() || self.unclaimed.is_empty() || self.block(block).bytes.is_some()
-        {
+        if self.careful.is_some() {
             return None;
         }
-        Some(self.claim(block, part_at(self.message, self.unclaimed.start).ok()?, for_text))
+        if let BlockReader::Unclaimed = self.block(block) {
+            if self.unclaimed.is_empty() {
+                return None;
+            }
+            self.claim(block, part_at(self.message, self.unclaimed.start).ok()?, for_text);
+        }
+        Some(self.block(block))
     }
 
     #[inline(always)]
-    fn claim(&mut self, block: Block, range: Range<usize>, for_text: bool) -> &mut BlockReader<'a> {
+    fn claim(&mut self, block: Block, range: Range<usize>, for_text: bool) {
+        self.unclaimed.start = range.end;
+        let is_short = self.has_no_backreference && range.len() < SHORT_BLOCK;
+        *self.block(block) = BlockReader::Data(&self.message[range.clone()]);
+        if for_text && !is_short {
+            self.open_as_text(block, range);
+        }
+    }
+
+    /// A block that is not all text stays data, and is read string by string, which finds the bad one.
+    #[inline(never)]
+    fn open_as_text(&mut self, block: Block, range: Range<usize>) {
         /// A guess that saves most blocks from growing their table.
         const USUAL_STRING_LEN: usize = 12;
-        self.unclaimed.start = range.end;
-        let bytes = &self.message[range];
-        let can_cut = for_text && !self.modes.contains(Modes::NULL_TERMINATED_STRINGS);
-        let dedupe = can_cut && !self.has_no_backreference && self.layout.blocks[block.0].dedupe;
-        let labels_left = self.message.len() - self.offset();
-        let state = self.block(block);
-        state.bytes = Some(bytes);
-        // A block that is not all text is read string by string, which finds the bad one.
-        if can_cut && let Some(text) = TextBlock::new(bytes, dedupe) {
-            let room = if dedupe { 4 + labels_left.min(bytes.len() / USUAL_STRING_LEN) } else { 0 };
-            state.strings = Some(Strings { text, seen: Vec::with_capacity(room) });
+        if self.modes.contains(Modes::NULL_TERMINATED_STRINGS) {
+            return;
         }
-        state
+        let dedupe = !self.has_no_backreference && self.layout.blocks[block.0].dedupe;
+        let labels_left = self.message.len() - self.offset();
+        let room = if dedupe { 4 + labels_left.min(range.len() / USUAL_STRING_LEN) } else { 0 };
+        if let Some(text) = TextBlock::new(&self.message[range.start..], range.len(), room) {
+            *self.block(block) = BlockReader::Text(text);
+        }
+    }
+
+    /// Makes a block of text a block of data, when a value of another kind shares its key.
+    fn give_up_text(&mut self, block: Block) -> Read<()> {
+        let state = self.block(block);
+        let data = BlockReader::Data(state.rest());
+        let BlockReader::Text(mut text) = std::mem::replace(state, data) else { return Ok(()) };
+        (0..)
+            .map_while(|number| text.again(number))
+            .try_for_each(|string| self.remember(block, string.len(), || string.into()))
     }
 
     pub(super) fn offset_of(&self, part: &[u8]) -> usize {
@@ -228,9 +252,10 @@ impl<'a> Reader<'a> {
             let rest;
             (rest, start) = self.open(block, false)?;
             self.mark(start);
-            let bytes =
-                rest.get(..len).ok_or_else(|| self.fail(Truncated, self.block_is_cut(block)))?;
-            self.block(block).pos += len;
+            let (bytes, after) = rest
+                .split_at_checked(len)
+                .ok_or_else(|| self.fail(Truncated, self.block_is_cut(block)))?;
+            *self.block(block) = BlockReader::Data(after);
             Cow::Borrowed(bytes)
         };
         self.log_data(start..start + len);
@@ -245,7 +270,7 @@ impl<'a> Reader<'a> {
             self.mark(start);
             let (value, len) = label::read(rest)
                 .map_err(|fault| self.fail_with(bad_varint(&fault, self.block_is_cut(block))))?;
-            self.block(block).pos += len;
+            *self.block(block) = BlockReader::Data(&rest[len..]);
             (value, start..start + len)
         };
         self.log_data(range);
@@ -319,16 +344,8 @@ impl<'a> Reader<'a> {
                 self.remember(block, string.len(), || string.clone().into())?;
                 Ok(string)
             }
-            Labeled::Text(start, end) => {
-                let state = self.block(block);
-                let bytes = state.bytes.unwrap_or_default();
-                match state.strings.as_mut().and_then(|strings| strings.text.cut(start, end)) {
-                    Some(string) => Ok(string),
-                    None => self.copy_string(&bytes[start..end]),
-                }
-            }
-            Labeled::Remembered(Value::String(string)) => Ok(string),
-            Labeled::Remembered(other) => self.copy_string(other.as_bytes().unwrap_or_default()),
+            Labeled::Ready(Value::String(string)) => Ok(string),
+            Labeled::Ready(other) => self.copy_string(other.as_bytes().unwrap_or_default()),
         }
     }
 
@@ -353,12 +370,8 @@ impl<'a> Reader<'a> {
                 self.remember(block, bytes.len(), || bytes.clone().into())?;
                 bytes
             }
-            Labeled::Text(start, end) => {
-                let bytes = self.block(block).bytes.unwrap_or_default();
-                self.copy_bytes(&bytes[start..end])?
-            }
-            Labeled::Remembered(Value::Bytes(bytes)) => bytes,
-            Labeled::Remembered(other) => {
+            Labeled::Ready(Value::Bytes(bytes)) => bytes,
+            Labeled::Ready(other) => {
                 self.copy_bytes(other.as_str().unwrap_or_default().as_bytes())?
             }
         };
@@ -368,8 +381,7 @@ impl<'a> Reader<'a> {
 
     fn copy_string(&mut self, bytes: &[u8]) -> Read<Str> {
         self.spend(bytes.len())?;
-        let text = simdutf8::basic::from_utf8(bytes);
-        text.map(Str::from).map_err(|_| self.fail(InvalidString, "a string is not valid UTF-8"))
+        Str::checked_copy(bytes).ok_or_else(|| self.fail(InvalidString, NOT_TEXT))
     }
 
     pub(crate) fn copy_bytes(&mut self, bytes: &[u8]) -> Read<Bytes> {
@@ -386,14 +398,19 @@ impl<'a> Reader<'a> {
         let expected = if is_string { "a string" } else { "a byte string" };
         let len = usize::try_from(label).map_err(|_| self.bad_label(expected, label))?;
         if !self.is_inline() {
-            self.open(block, is_string)?;
+            let (rest, start) = self.open(block, is_string)?;
+            if let BlockReader::Text(text) = self.block(block) {
+                let string = text.next(len);
+                self.mark(start);
+                if len > rest.len() {
+                    return Err(self.fail(Truncated, self.block_is_cut(block)));
+                }
+                self.log_data(start..start + len);
+                let string = string.ok_or_else(|| self.fail(InvalidString, NOT_TEXT))?;
+                return Ok(Labeled::Ready(string.into()));
+            }
         }
-        let bytes = self.data(block, len)?;
-        let state = self.block(block);
-        let Some(strings) = &mut state.strings else { return Ok(Labeled::New(bytes)) };
-        let (start, end) = (state.pos - len, state.pos);
-        strings.remember(start, end);
-        Ok(Labeled::Text(start, end))
+        self.data(block, len).map(Labeled::New)
     }
 
     fn backreference(&mut self, block: Block, label: i64) -> Read<Labeled<'a>> {
@@ -401,14 +418,14 @@ impl<'a> Reader<'a> {
             log.backreference = Some(label);
         }
         let index = usize::try_from(FIRST_BACKREFERENCE - label).unwrap_or(usize::MAX);
-        if let Some(&(start, end)) =
-            self.block(block).strings.as_ref().and_then(|strings| strings.seen.get(index))
+        if let BlockReader::Text(text) = self.block(block)
+            && let Some(string) = text.again(index)
         {
-            return Ok(Labeled::Text(start as usize, end as usize));
+            return Ok(Labeled::Ready(string.into()));
         }
         if let Some(value) = self.remembered.as_ref().and_then(|blocks| blocks[block.0].get(index))
         {
-            return Ok(Labeled::Remembered(value.clone()));
+            return Ok(Labeled::Ready(value.clone()));
         }
         let key = self.key(block);
         let message = if !self.layout.blocks[block.0].dedupe {
@@ -425,7 +442,7 @@ impl<'a> Reader<'a> {
     }
 
     fn remember(&mut self, block: Block, len: usize, value: impl FnOnce() -> Value) -> Read<()> {
-        if !self.layout.blocks[block.0].dedupe {
+        if self.has_no_backreference || !self.layout.blocks[block.0].dedupe {
             return Ok(());
         }
         if let Some(careful) = &mut self.careful {

@@ -287,6 +287,22 @@ impl<'a> Writer<'a> {
     }
 
     #[inline]
+    pub fn nullable_record<T>(&mut self, value: &Option<T>, write: impl FnOnce(&mut Self, &T)) {
+        match value {
+            Some(value) => write(self.present(), value),
+            None => self.null(),
+        }
+    }
+
+    #[inline]
+    pub fn nullable_string(&mut self, block: Block, value: &Option<Str>) {
+        match value {
+            Some(value) => self.string(block, value),
+            None => self.null(),
+        }
+    }
+
+    #[inline]
     pub fn omittable<T>(&mut self, value: &Option<T>, write: impl FnOnce(&mut Self, &T)) {
         match value {
             Some(value) => write(self, value),

@@ -1,5 +1,5 @@
-//! The two words behind a [`Str`](super::Str). This file, `shared.rs` and `cutting.rs` hold all the
-//! unsafe code of the runtime, and nothing outside them can break its invariants.
+//! The two words behind a [`Str`](super::Str). This folder holds all the unsafe code of the
+//! runtime, and nothing outside it can break its invariants.
 //!
 //! Safe layouts were measured and lost (see `docs/performance.md`): a plain counted slice pays two
 //! atomic operations for every string, and an enum with a short form is moved in odd-sized pieces

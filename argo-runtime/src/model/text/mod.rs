@@ -1,6 +1,8 @@
 //! [`Str`], the string type of decoded responses.
 
+mod block;
 mod cutting;
+mod inline;
 mod layout;
 mod shared;
 mod short;
@@ -13,7 +15,8 @@ use std::ops::Deref;
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
-pub(crate) use cutting::{InlineText, TextBlock};
+pub(crate) use block::TextBlock;
+pub(crate) use inline::InlineText;
 use layout::RawStr;
 pub(crate) use short::Short;
 
@@ -229,26 +232,56 @@ mod tests {
     #[test]
     fn a_block_with_one_bad_byte_anywhere_is_refused() {
         for len in 1..80 {
-            assert!(TextBlock::new(&vec![b'a'; len], true).is_some());
+            let good = vec![b'a'; len];
+            assert!(TextBlock::new(&good, len, 0).is_some() && Str::checked_copy(&good).is_some());
             for place in 0..len {
                 let mut bytes = vec![b'a'; len];
                 bytes[place] = 0x80;
-                assert!(TextBlock::new(&bytes, true).is_none(), "{place} of {len}");
+                assert!(TextBlock::new(&bytes, len, 0).is_none(), "{place} of {len}");
+                assert!(Str::checked_copy(&bytes).is_none(), "{place} of {len}");
             }
         }
+    }
+
+    /// The first `start` bytes of a block are passed, and then `len` are cut in each way.
+    fn cuts_of(window: &[u8], block_len: usize, start: usize, len: usize) -> Vec<Option<Str>> {
+        let open = |room| {
+            let mut block = TextBlock::new(window, block_len, room).unwrap();
+            block.next(start).map(|_| block)
+        };
+        let Some(mut block) = open(2) else { return vec![None] };
+        let mut cuts = vec![block.next(len), block.again(1), block.borrow_again(1).map(Str::from)];
+        cuts.push(block.again_quickly(1).or_else(|| block.again(1)));
+        // With room for one, the table must grow.
+        for room in 0..3 {
+            let (mut owned, mut borrowed) = (open(room).unwrap(), open(room).unwrap());
+            cuts.push(owned.next_quickly(len as u32).or_else(|| owned.next(len)));
+            cuts.push(
+                borrowed
+                    .borrow_next_quickly(len as u32)
+                    .map(Str::from)
+                    .or_else(|| borrowed.next(len)),
+            );
+            assert_eq!((owned.rest(), borrowed.rest()), (block.rest(), block.rest()));
+            let count = if room == 0 { 0 } else { block.count() };
+            assert_eq!((owned.count(), borrowed.count()), (count, count));
+        }
+        cuts
     }
 
     #[test]
     fn every_cut_agrees_with_str_and_outlives_its_block() {
         let text = "Göteborg 港 🚢 and a tail of plain text é";
-        let ranges =
-            (0..text.len() + 2).flat_map(|start| (0..text.len() + 2).map(move |end| start..end));
-        let source = text.to_owned();
-        let mut block = TextBlock::new(source.as_bytes(), true).unwrap();
-        let cuts: Vec<_> =
-            ranges.map(|range| (block.cut(range.start, range.end), text.get(range))).collect();
-        drop(block);
-        drop(source);
+        let mut cuts = Vec::new();
+        for after in [&[][..], &[0x80; 7], &[0x80; 20], &[b'a'; 20]] {
+            let window = [text.as_bytes(), after].concat();
+            for start in 0..text.len() + 2 {
+                for len in 0..text.len() + 2 {
+                    let found = cuts_of(&window, text.len(), start, len);
+                    cuts.extend(found.into_iter().map(|cut| (cut, text.get(start..start + len))));
+                }
+            }
+        }
         std::thread::scope(|scope| {
             for cuts in [cuts.clone(), cuts] {
                 scope.spawn(move || {

@@ -63,3 +63,19 @@ pub(super) fn gather(bytes: &[u8]) -> u128 {
         bytes.iter().rfold(0, |number, &byte| number << 8 | u32::from(byte)).into()
     }
 }
+
+pub(super) const HIGH_BITS: u64 = 0x8080_8080_8080_8080;
+
+/// The standard library's goes byte by byte through a short slice.
+#[inline(always)]
+pub(super) fn is_ascii(bytes: &[u8]) -> bool {
+    let all = match bytes.last_chunk() {
+        Some(&last) => bytes
+            .as_chunks()
+            .0
+            .iter()
+            .fold(u64::from_le_bytes(last), |all, &word| all | u64::from_le_bytes(word)),
+        None => gather(bytes) as u64,
+    };
+    all & HIGH_BITS == 0
+}
