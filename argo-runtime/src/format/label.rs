@@ -47,8 +47,21 @@ pub(crate) fn write(out: &mut Vec<u8>, value: i64) {
     }
 }
 
+/// The bit of each byte in a word that says that another byte follows.
+const MORE: u64 = 0x8080_8080_8080_8080;
+
 #[inline(never)]
 fn write_long(out: &mut Vec<u8>, mut raw: u64) {
+    if (1..1 << 56).contains(&raw) {
+        // Halves, then quarters, then eighths move apart, so that each byte has seven bits.
+        let mut word = raw & 0x0fff_ffff | raw >> 28 << 32;
+        word = word & 0x0000_3fff_0000_3fff | (word & 0x0fff_c000_0fff_c000) << 2;
+        word = word & 0x007f_007f_007f_007f | (word & 0x3f80_3f80_3f80_3f80) << 1;
+        let last = word.ilog2() / 8;
+        let end = out.len() + last as usize + 1;
+        out.extend_from_slice(&(word | MORE & ((1 << (8 * last)) - 1)).to_le_bytes());
+        return out.truncate(end);
+    }
     while raw >= 0x80 {
         out.push(raw as u8 | 0x80);
         raw >>= 7;
@@ -86,6 +99,16 @@ pub(crate) fn read(bytes: &[u8]) -> Result<(i64, usize), BadVarint> {
 
 #[inline(never)]
 fn read_long(bytes: &[u8]) -> Result<(i64, usize), BadVarint> {
+    if let Some(word) = bytes.first_chunk().copied().map(u64::from_le_bytes)
+        && let last @ ..8 = (!word & MORE).trailing_zeros() / 8
+        && (word >> (8 * last)) as u8 != 0
+    {
+        // The reverse of the steps in `write_long`.
+        let mut raw = word & u64::MAX >> (56 - 8 * last);
+        raw = raw & 0x007f_007f_007f_007f | (raw & 0x7f00_7f00_7f00_7f00) >> 1;
+        raw = raw & 0x0000_3fff_0000_3fff | (raw & 0x3fff_0000_3fff_0000) >> 2;
+        return Ok((unzigzag(raw & 0x0fff_ffff | raw >> 32 << 28), last as usize + 1));
+    }
     let mut raw = 0;
     for (index, &byte) in bytes.iter().take(MAX_VARINT_LEN).enumerate() {
         raw |= u64::from(byte & 0x7f) << (7 * index);
@@ -133,6 +156,19 @@ mod tests {
             assert_eq!(read(&bytes), Ok((value, bytes.len())));
             assert_eq!(len(value), bytes.len());
             assert_eq!(read(&bytes[..bytes.len() - 1]), Err(BadVarint::Cut));
+            for after in [0, 0x7f, 0xff] {
+                assert_eq!(read(&[&bytes[..], &[after; 8]].concat()), Ok((value, bytes.len())));
+            }
+        }
+    }
+
+    #[test]
+    fn a_padded_varint_of_any_width_is_refused() {
+        for len in 1..MAX_VARINT_LEN {
+            for after in [0, 8] {
+                let bytes = [vec![0x81; len], vec![0], vec![1; after]].concat();
+                assert_eq!(read(&bytes), Err(BadVarint::OverLong));
+            }
         }
     }
 

@@ -35,7 +35,8 @@ pub(super) struct BlockWriter {
     pub route: Route,
     pub seen: Seen,
     /// Long strings that belong at these offsets of `bytes`. They are copied once, to the output.
-    pub lent: Vec<(usize, Str)>,
+    lent: Vec<(usize, Str)>,
+    lent_len: usize,
     /// Its part of `block_bytes`.
     counted_bytes: usize,
 }
@@ -61,8 +62,16 @@ impl BlockWriter {
         *self = Self { counted_bytes: self.counted_bytes, ..Self::default() };
     }
 
+    /// Appends a long string with no copy.
+    #[inline]
+    pub fn lend(&mut self, text: &Str) {
+        self.lent_len += text.len();
+        self.lent.push((self.bytes.len(), text.clone()));
+    }
+
+    #[inline]
     fn len(&self) -> usize {
-        self.bytes.len() + self.lent.iter().map(|(_, text)| text.len()).sum::<usize>()
+        self.bytes.len() + self.lent_len
     }
 
     #[inline]
@@ -107,9 +116,12 @@ impl Buffers {
             block.route = Route::Closed;
             block.seen.clear();
             if !block.lent.is_empty() {
-                block.lent = Vec::new();
+                block.lent.clear();
+                block.lent_len = 0;
             }
-            let bytes = block.bytes.capacity() + block.seen.allocation_size();
+            let bytes = block.bytes.capacity()
+                + block.seen.allocation_size()
+                + block.lent.capacity() * size_of::<(usize, Str)>();
             *block_bytes =
                 *block_bytes + bytes - std::mem::replace(&mut block.counted_bytes, bytes);
         }
@@ -128,9 +140,12 @@ impl Buffers {
     /// Frees the deduplication tables of a message too large to keep them, before it is copied.
     #[inline]
     pub fn shed_tables(&mut self) {
+        if self.core.len() <= MAX_KEPT_BYTES / 8 {
+            return;
+        }
         for &index in &self.order {
             let seen = &mut self.blocks[index].seen;
-            if seen.allocation_size() > MAX_KEPT_BYTES / 8 && self.core.len() > MAX_KEPT_BYTES / 8 {
+            if seen.allocation_size() > MAX_KEPT_BYTES / 8 {
                 *seen = Seen::default();
             }
         }

@@ -9,13 +9,13 @@ use crate::model::text::Short;
 /// The secrets of the hashes. They come from the system, so collisions cannot be planned.
 pub(super) struct Seeds {
     long: SeedableRandomState,
-    short: [u64; 3],
+    short: [u64; 5],
 }
 
 impl Seeds {
     pub fn new() -> Self {
         let random = RandomState::new();
-        let [first, short @ ..] = [0, 1, 2, 3].map(|index| random.hash_one(index));
+        let [first, short @ ..] = [0, 1, 2, 3, 4, 5].map(|index| random.hash_one(index));
         Self {
             long: SeedableRandomState::with_seed(first, foldhash::SharedSeed::global_random()),
             short,
@@ -34,6 +34,12 @@ pub(super) trait Key: Copy {
     fn with_bytes<T>(self, then: impl FnOnce(&[u8]) -> T) -> T;
 }
 
+#[inline(always)]
+fn fold(a: u64, b: u64) -> u64 {
+    let product = u128::from(a) * u128::from(b);
+    product as u64 ^ (product >> 64) as u64
+}
+
 impl Key for Short {
     #[inline(always)]
     fn len(self) -> usize {
@@ -42,11 +48,7 @@ impl Key for Short {
 
     #[inline(always)]
     fn hash(self, seeds: &Seeds) -> u32 {
-        let fold = |a: u64, b: u64| {
-            let product = u128::from(a) * u128::from(b);
-            product as u64 ^ (product >> 64) as u64
-        };
-        let (bits, [low, high, last]) = (self.bits(), seeds.short);
+        let (bits, [low, high, .., last]) = (self.bits(), seeds.short);
         fold(fold(bits as u64 ^ low, (bits >> 64) as u64 ^ high), last) as u32
     }
 
@@ -69,6 +71,43 @@ impl Key for Short {
     }
 }
 
+/// From `HALF` to twice as many bytes. Their two ends cover them all, so they are hashed and copied
+/// with no call.
+#[derive(Clone, Copy)]
+pub(super) struct Medium<'a, const HALF: usize> {
+    ends: [&'a [u8; HALF]; 2],
+    len: usize,
+}
+
+impl<'a, const HALF: usize> Medium<'a, HALF> {
+    #[inline(always)]
+    pub fn of(bytes: &'a [u8]) -> Option<Self> {
+        let (ends, len) = ([bytes.first_chunk()?, bytes.last_chunk()?], bytes.len());
+        (len <= 2 * HALF).then_some(Self { ends, len })
+    }
+
+    #[inline(always)]
+    pub fn hash(self, seeds: &Seeds) -> u32 {
+        let [front, back, front_high, back_high, last] = seeds.short;
+        let end = |bytes: &[u8; HALF], start: u64, high: u64| {
+            bytes.as_chunks().0.iter().fold(start, |state, &piece| {
+                let piece = u128::from_le_bytes(piece);
+                fold(piece as u64 ^ state, (piece >> 64) as u64 ^ high)
+            })
+        };
+        let both = end(self.ends[0], front, front_high) ^ end(self.ends[1], back, back_high);
+        fold(both ^ self.len as u64, last) as u32
+    }
+
+    #[inline(always)]
+    pub fn append_to(self, output: &mut Vec<u8>) {
+        let last_start = output.len() + self.len - HALF;
+        output.extend_from_slice(self.ends[0]);
+        output.truncate(last_start);
+        output.extend_from_slice(self.ends[1]);
+    }
+}
+
 impl Key for &[u8] {
     #[inline(always)]
     fn len(self) -> usize {
@@ -79,6 +118,12 @@ impl Key for &[u8] {
     fn hash(self, seeds: &Seeds) -> u32 {
         if let Some(short) = Short::of(self) {
             return short.hash(seeds);
+        }
+        if let Some(medium) = Medium::<16>::of(self) {
+            return medium.hash(seeds);
+        }
+        if let Some(medium) = Medium::<32>::of(self) {
+            return medium.hash(seeds);
         }
         let mut state = seeds.long.build_hasher();
         state.write(self);

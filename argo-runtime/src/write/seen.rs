@@ -33,10 +33,10 @@ pub(super) struct Seen {
 }
 
 #[derive(Clone, Copy)]
-struct Written {
-    hash: u32,
-    start: u32,
-    len: u32,
+pub(super) struct Written {
+    pub hash: u32,
+    pub start: u32,
+    pub len: u32,
 }
 
 impl Written {
@@ -85,6 +85,28 @@ impl Seen {
         self.by_number.push(Written { hash, start, len });
         self.slots[free] = hash & !self.mask() | self.by_number.len() as u32;
         None
+    }
+
+    /// Adds a value that its hash alone shows to be new, unless that needs a call. Says whether it did.
+    #[inline(always)]
+    pub fn add_if_surely_new(&mut self, new: Written) -> bool {
+        let (count, mask) = (self.by_number.len(), self.mask());
+        if count >= self.quick_room || count == self.by_number.capacity() {
+            return false;
+        }
+        let mut place = new.hash & mask;
+        while let Some(slot) = self.slots.get_mut(place as usize) {
+            if *slot == 0 {
+                *slot = new.hash & !mask | (count as u32 + 1);
+                self.by_number.push(new);
+                return true;
+            }
+            if (*slot ^ new.hash) & !mask == 0 {
+                break;
+            }
+            place = place.wrapping_add(1) & mask;
+        }
+        false
     }
 
     #[inline(always)]

@@ -1,8 +1,9 @@
 //! Labels and scalars in any mode, with no regard to the wire schema.
 
 use super::Writer;
-use super::buffers::{Buffers, Route};
-use super::key::Key;
+use super::buffers::{BlockWriter, Buffers, Route};
+use super::key::{Key, Medium};
+use super::seen::Written;
 use crate::format::label::{self, FIRST_BACKREFERENCE};
 use crate::format::modes::Modes;
 use crate::format::node::Block;
@@ -89,13 +90,50 @@ impl Writer<'_> {
         self.routed(block, value, kind)
     }
 
-    #[inline(never)]
+    #[inline(always)]
     pub(super) fn long_labeled(
         &mut self,
         block: Block,
         value: &[u8],
         kind: Labeled,
     ) -> Option<u32> {
+        match value.len() {
+            ..=32 => self.medium::<16>(block, value, kind),
+            33..=64 => self.medium::<32>(block, value, kind),
+            _ => self.long_routed(block, value, kind),
+        }
+    }
+
+    /// Names, dates and URLs are mostly of this size, and mostly new.
+    #[inline(never)]
+    fn medium<const HALF: usize>(
+        &mut self,
+        block: Block,
+        value: &[u8],
+        kind: Labeled,
+    ) -> Option<u32> {
+        let Buffers { blocks, seeds, .. } = &mut *self.buffers;
+        if let Some(medium) = Medium::<HALF>::of(value)
+            && let Some(BlockWriter { bytes, route, seen, .. }) = blocks.get_mut(block.0)
+            && let Ok(end) = u32::try_from(bytes.len() + value.len())
+            && let len = value.len() as u32
+            && (*route == Route::Plain
+                || *route == Route::Deduplicated
+                    && seen.add_if_surely_new(Written {
+                        hash: medium.hash(seeds),
+                        start: end - len,
+                        len,
+                    }))
+        {
+            medium.append_to(bytes);
+            self.label(len.into());
+            return None;
+        }
+        self.long_routed(block, value, kind)
+    }
+
+    #[inline(never)]
+    fn long_routed(&mut self, block: Block, value: &[u8], kind: Labeled) -> Option<u32> {
         self.routed(block, value, kind)
     }
 
@@ -159,23 +197,22 @@ impl Writer<'_> {
     }
 
     /// Writes a string of the data that is not [`Short`].
-    #[inline(always)]
-    pub(super) fn long_str(&mut self, block: Block, value: &Str) {
-        let bytes = value.as_bytes();
-        if bytes.len() < WORTH_LENDING || !self.lend(block, value) {
-            self.long_labeled(block, bytes, Labeled::Field);
+    #[inline(never)]
+    pub(super) fn long_str(&mut self, block: Block, value: &Str) -> Option<u32> {
+        match value.as_bytes() {
+            bytes if bytes.len() < WORTH_LENDING => self.long_labeled(block, bytes, Labeled::Field),
+            _ => self.lend(block, value),
         }
     }
 
     #[inline(never)]
-    fn lend(&mut self, block: Block, value: &Str) -> bool {
-        let can_lend = self.open(block) == Route::Plain;
-        if can_lend {
-            self.label(value.len() as i64);
-            let state = &mut self.buffers.blocks[block.0];
-            state.lent.push((state.bytes.len(), value.clone()));
+    fn lend(&mut self, block: Block, value: &Str) -> Option<u32> {
+        if self.open(block) != Route::Plain {
+            return self.long_routed(block, value.as_bytes(), Labeled::Field);
         }
-        can_lend
+        self.label(value.len() as i64);
+        self.buffers.blocks[block.0].lend(value);
+        None
     }
 
     pub(crate) fn raw_string(&mut self, block: Block, value: &str) {

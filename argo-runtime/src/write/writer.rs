@@ -110,9 +110,9 @@ impl<'a> Writer<'a> {
     #[inline]
     pub fn string(&mut self, block: Block, value: &Str) {
         match value.short() {
-            Some(short) => _ = self.short(block, short, Labeled::Field),
+            Some(short) => self.short(block, short, Labeled::Field),
             None => self.long_str(block, value),
-        }
+        };
     }
 
     /// [`Self::string`] for text of any other type.
