@@ -22,14 +22,14 @@ pub(super) enum BlockReader<'a> {
 /// The number that an odd zig-zag label refers back to. Null, absent and error wrap around, far out
 /// of range.
 #[inline(always)]
-fn number_of(raw_label: u32) -> usize {
-    (raw_label as usize / 2).wrapping_sub(3)
+fn number_of(raw_label: usize) -> usize {
+    (raw_label / 2).wrapping_sub(3)
 }
 
 impl<'a> BlockReader<'a> {
     /// The string with this zig-zag label, unless it needs a call or any care.
     #[inline(always)]
-    pub fn string_quickly(&mut self, raw_label: u32) -> Option<Str> {
+    pub fn string_quickly(&mut self, raw_label: usize) -> Option<Str> {
         let Self::Text(text) = self else { return None };
         match raw_label & 1 {
             0 => text.next_quickly(raw_label / 2),
@@ -39,7 +39,7 @@ impl<'a> BlockReader<'a> {
 
     /// [`Self::string_quickly`], only to look at.
     #[inline(always)]
-    pub fn borrow_quickly(&mut self, raw_label: u32) -> Option<&'a str> {
+    pub fn borrow_quickly(&mut self, raw_label: usize) -> Option<&'a str> {
         let Self::Text(text) = self else { return None };
         match raw_label & 1 {
             0 => text.borrow_next_quickly(raw_label / 2),

@@ -107,12 +107,12 @@ impl<'a> Reader<'a> {
 
     /// The next label, still zig-zag encoded, and the position after it; if it is a short one.
     #[inline(always)]
-    pub(super) fn short_label(&self) -> Option<(u32, usize)> {
-        let first = u32::from(*self.core.get(self.pos)?);
+    pub(super) fn short_label(&self) -> Option<(usize, usize)> {
+        let first = usize::from(*self.core.get(self.pos)?);
         if first < 0x80 {
             return Some((first, self.pos + 1));
         }
-        let second = u32::from(*self.core.get(self.pos + 1)?);
+        let second = usize::from(*self.core.get(self.pos + 1)?);
         (1..0x80).contains(&second).then(|| (first & 0x7f | second << 7, self.pos + 2))
     }
 
@@ -430,12 +430,6 @@ impl<'a> Reader<'a> {
 
         #[cold]
         #[inline(never)]
-        fn shrunk<T>(items: Vec<T>) -> Box<[T]> {
-            items.into_boxed_slice()
-        }
-
-        #[cold]
-        #[inline(never)]
         fn discard<T>(items: Vec<T>) -> Failed {
             drop(items);
             Failed
@@ -455,8 +449,7 @@ impl<'a> Reader<'a> {
                 }
             }
         }
-        let items = ManuallyDrop::into_inner(items);
-        Ok(if items.len() == items.capacity() { items.into_boxed_slice() } else { shrunk(items) })
+        Ok(ManuallyDrop::into_inner(items).into_boxed_slice())
     }
 
     /// Reads the count of a list and pays for its items. A size of 0 means that they take no bytes.
@@ -465,7 +458,7 @@ impl<'a> Reader<'a> {
         if item_size > 0
             && let Some((label, next)) = self.short_label()
             && label & 1 == 0
-            && let len = label as usize / 2
+            && let len = label / 2
             && let Some(left) = self.budget.checked_sub(len.saturating_mul(item_size))
         {
             (self.pos, self.budget) = (next, left);

@@ -1,22 +1,37 @@
 //! [`TextBlock`], which cuts the strings of one block in turn.
 #![allow(unsafe_code)]
 
+use std::mem::ManuallyDrop;
 use std::str;
 
 use super::Str;
 use super::cutting::{LOADED, Source};
 
-/// The place of a whole `str` in a block.
+/// The place of a whole `str` in a block, packed as a shared [`Str`] holds it.
 #[derive(Clone, Copy)]
-struct Span {
-    len: u32,
-    start: u32,
+struct Span(u64);
+
+impl Span {
+    #[inline(always)]
+    fn new(start: usize, len: usize) -> Self {
+        Self((start as u64) << 32 | len as u64)
+    }
+
+    #[inline(always)]
+    fn start(self) -> usize {
+        (self.0 >> 32) as usize
+    }
+
+    #[inline(always)]
+    fn len(self) -> usize {
+        self.0 as u32 as usize
+    }
 }
 
 /// A block that is all UTF-8, which is checked once.
 ///
-/// The methods that end in `quickly` make no call and may decline for any reason. They change
-/// nothing when they do.
+/// The methods that end in `quickly` leave all that is rare to the others: they decline it, and change
+/// nothing.
 pub(crate) struct TextBlock<'a> {
     source: Source<'a>,
     /// Where the next string starts: a boundary between characters, at most the block's length.
@@ -58,15 +73,10 @@ impl<'a> TextBlock<'a> {
     /// The next `len` bytes, or `None` if there are fewer or they end inside a character.
     #[inline(always)]
     pub fn next(&mut self, len: usize) -> Option<Str> {
-        let start = self.pos;
-        let after = self.rest().get(len..)?;
-        if after.first().is_some_and(|&byte| continues_a_character(byte)) {
+        if self.rest().get(len..)?.first().is_some_and(|&byte| continues_a_character(byte)) {
             return None;
         }
-        if self.seen.capacity() != 0 {
-            self.seen.push(Span { start: start as u32, len: len as u32 });
-        }
-        self.pos += len;
+        let start = self.pass(len).start();
         // SAFETY: both ends are boundaries in checked text.
         Some(unsafe { self.source.cut(start, len) })
     }
@@ -74,32 +84,36 @@ impl<'a> TextBlock<'a> {
     /// The string with this number.
     #[inline]
     pub fn again(&mut self, number: usize) -> Option<Str> {
-        let Span { start, len } = *self.seen.get(number)?;
+        let span = *self.seen.get(number)?;
         // SAFETY: a span is a whole `str`.
-        Some(unsafe { self.source.cut(start as usize, len as usize) })
+        Some(unsafe { self.source.cut(span.start(), span.len()) })
     }
 
     #[inline(always)]
-    pub fn next_quickly(&mut self, len: u32) -> Option<Str> {
-        let span = self.peek_quickly(len)?;
-        // SAFETY: the span is a whole `str` that ends below `quick_end`.
-        let string = unsafe { self.source.cut_quickly(self.pos, len as usize) }?;
-        self.pass(span);
-        Some(string)
+    pub fn next_quickly(&mut self, len: usize) -> Option<Str> {
+        if !self.is_quick(len) {
+            return None;
+        }
+        // SAFETY: that was the check. No drop is prepared for, since only a lack of memory can panic.
+        let string = ManuallyDrop::new(unsafe { self.source.cut_quickly(self.pos, len) }?);
+        self.pass(len);
+        Some(ManuallyDrop::into_inner(string))
     }
 
     #[inline(always)]
     pub fn again_quickly(&mut self, number: usize) -> Option<Str> {
-        let span = self.seen.get(number).filter(|span| (span.start as usize) < self.quick_end)?;
+        let span = self.seen.get(number).filter(|span| span.start() < self.quick_end)?;
         // SAFETY: the span is a whole `str` that starts below `quick_end`.
-        unsafe { self.source.cut_quickly(span.start as usize, span.len as usize) }
+        unsafe { self.source.cut_quickly(span.start(), span.len()) }
     }
 
     /// [`Self::next_quickly`], only to look at.
     #[inline(always)]
-    pub fn borrow_next_quickly(&mut self, len: u32) -> Option<&'a str> {
-        let span = self.peek_quickly(len)?;
-        self.pass(span);
+    pub fn borrow_next_quickly(&mut self, len: usize) -> Option<&'a str> {
+        if !self.is_quick(len) {
+            return None;
+        }
+        let span = self.pass(len);
         Some(self.text(span))
     }
 
@@ -110,29 +124,40 @@ impl<'a> TextBlock<'a> {
     }
 
     #[inline(always)]
-    fn text(&self, Span { start, len }: Span) -> &'a str {
-        let (start, len) = (start as usize, len as usize);
+    fn text(&self, span: Span) -> &'a str {
+        let range = span.start()..span.start() + span.len();
         // SAFETY: a span is a whole `str`.
-        unsafe { str::from_utf8_unchecked(self.source.window().get_unchecked(start..start + len)) }
+        unsafe { str::from_utf8_unchecked(self.source.window().get_unchecked(range)) }
     }
 
+    /// Whether the next `len` bytes are a whole `str` that ends below `quick_end`.
     #[inline(always)]
-    fn peek_quickly(&self, len: u32) -> Option<Span> {
-        let end = self.pos as u64 + u64::from(len);
-        // SAFETY: the window goes on beyond `quick_end`.
-        let is_whole = end < self.quick_end as u64
-            && !continues_a_character(unsafe { *self.source.window().get_unchecked(end as usize) });
-        let must_grow = self.seen.len() == self.seen.capacity() && !self.seen.is_empty();
-        (is_whole && !must_grow).then_some(Span { start: self.pos as u32, len })
+    fn is_quick(&self, len: usize) -> bool {
+        // With both at most `isize::MAX`, the sum cannot wrap. The compiler knows it of any label.
+        let end = self.pos.wrapping_add(len);
+        len <= isize::MAX as usize
+            && end < self.quick_end
+            // SAFETY: the window goes on beyond `quick_end`.
+            && !continues_a_character(unsafe { *self.source.window().get_unchecked(end) })
     }
 
-    /// Passes what [`Self::peek_quickly`] has just given.
+    /// The next `len` bytes must be a whole `str`.
     #[inline(always)]
-    fn pass(&mut self, span: Span) {
-        self.pos += span.len as usize;
+    fn pass(&mut self, len: usize) -> Span {
+        #[cold]
+        #[inline(never)]
+        fn grow_and_push(seen: &mut Vec<Span>, span: Span) {
+            seen.push(span);
+        }
+
+        let span = Span::new(self.pos, len);
+        self.pos += len;
         if self.seen.len() != self.seen.capacity() {
             self.seen.push(span);
+        } else if !self.seen.is_empty() {
+            grow_and_push(&mut self.seen, span);
         }
+        span
     }
 }
 

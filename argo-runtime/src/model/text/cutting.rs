@@ -51,17 +51,15 @@ impl<'a> Source<'a> {
     /// As [`Self::cut`], and the window must have [`LOADED`] bytes from `start` on.
     #[inline(always)]
     pub unsafe fn cut_quickly(&mut self, start: usize, len: usize) -> Option<Str> {
-        // SAFETY: the range is as the caller promises. A credit above 1 has one to give, and a copy.
+        // SAFETY: the range is as the caller promises. The string gets one of the credit.
         unsafe {
             if len <= INLINE {
                 let bytes = self.window.as_ptr().add(start).cast::<[u8; LOADED]>().read();
                 return Some(Str(RawStr::in_place(u128::from_le_bytes(bytes), len)));
             }
-            if self.credit <= 1 {
-                return None;
-            }
+            let head = self.copy.filter(|_| self.has_credit())?;
             self.credit -= 1;
-            Some(Str(RawStr::part(self.copy.unwrap_unchecked(), start, len)))
+            Some(Str(RawStr::part(head, start, len)))
         }
     }
 
@@ -69,7 +67,7 @@ impl<'a> Source<'a> {
     /// The `len` bytes at `start` must lie in [`Self::bytes`], and be a whole `str`.
     #[inline(always)]
     pub unsafe fn cut(&mut self, start: usize, len: usize) -> Str {
-        // SAFETY: the range is as the caller promises, and a credit above 1 has one to give.
+        // SAFETY: the range is as the caller promises. The string gets one of the credit.
         unsafe {
             let ahead = self.window.get_unchecked(start..);
             if len <= INLINE {
@@ -79,12 +77,18 @@ impl<'a> Source<'a> {
                 return Str(RawStr::in_place(bytes, len));
             }
             let head = match self.copy {
-                Some(header) if self.credit > 1 => header,
+                Some(header) if self.has_credit() => header,
                 _ => self.copy_anew(),
             };
             self.credit -= 1;
             Str(RawStr::part(head, start, len))
         }
+    }
+
+    /// Whether a copy has credit to give. With 64 bits it would take over a century to run out.
+    #[inline(always)]
+    fn has_credit(&self) -> bool {
+        usize::BITS >= 64 || self.credit > 1
     }
 
     #[inline(never)]

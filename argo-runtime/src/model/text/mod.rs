@@ -255,12 +255,9 @@ mod tests {
         // With room for one, the table must grow.
         for room in 0..3 {
             let (mut owned, mut borrowed) = (open(room).unwrap(), open(room).unwrap());
-            cuts.push(owned.next_quickly(len as u32).or_else(|| owned.next(len)));
+            cuts.push(owned.next_quickly(len).or_else(|| owned.next(len)));
             cuts.push(
-                borrowed
-                    .borrow_next_quickly(len as u32)
-                    .map(Str::from)
-                    .or_else(|| borrowed.next(len)),
+                borrowed.borrow_next_quickly(len).map(Str::from).or_else(|| borrowed.next(len)),
             );
             assert_eq!((owned.rest(), borrowed.rest()), (block.rest(), block.rest()));
             let count = if room == 0 { 0 } else { block.count() };
