@@ -51,7 +51,17 @@ pub(crate) fn write(out: &mut Vec<u8>, value: i64) {
 const MORE: u64 = 0x8080_8080_8080_8080;
 
 #[inline(never)]
-fn write_long(out: &mut Vec<u8>, mut raw: u64) {
+fn write_long(out: &mut Vec<u8>, raw: u64) {
+    match raw {
+        ..0x20_0000 if out.capacity() - out.len() >= 3 => {
+            out.extend_from_slice(&[raw as u8 | 0x80, (raw >> 7) as u8 | 0x80, (raw >> 14) as u8])
+        }
+        _ => write_any(out, raw),
+    }
+}
+
+#[inline(never)]
+fn write_any(out: &mut Vec<u8>, mut raw: u64) {
     if (1..1 << 56).contains(&raw) {
         // Halves, then quarters, then eighths move apart, so that each byte has seven bits.
         let mut word = raw & 0x0fff_ffff | raw >> 28 << 32;

@@ -2,9 +2,9 @@
 
 use std::cell::Cell;
 
-use super::key::Seeds;
+use super::key::{Medium, Seeds};
 use super::names::Names;
-use super::seen::Seen;
+use super::seen::{Seen, Written};
 use crate::format::label;
 use crate::model::text::Str;
 
@@ -60,6 +60,28 @@ impl BlockWriter {
     #[cfg(feature = "json")]
     pub fn forget(&mut self) {
         *self = Self { counted_bytes: self.counted_bytes, ..Self::default() };
+    }
+
+    /// Appends a [`Medium`] value if it needs no backreference, and nothing has to grow. Says whether
+    /// it did. Names, dates and URLs are mostly of this size, and mostly new.
+    #[inline(always)]
+    pub fn add_if_surely_new<const HALF: usize>(&mut self, value: &[u8], seeds: &Seeds) -> bool {
+        let start = self.bytes.len();
+        let Some(medium) = Medium::<HALF>::of(value) else { return false };
+        if self.bytes.capacity() - start < 2 * HALF || start > u32::MAX as usize - 2 * HALF {
+            return false;
+        }
+        medium.append_to(&mut self.bytes);
+        let new =
+            || Written { hash: medium.hash(seeds), start: start as u32, len: value.len() as u32 };
+        let is_new = match self.route {
+            Route::Deduplicated => self.seen.add_if_surely_new(new()),
+            route => route == Route::Plain,
+        };
+        if !is_new {
+            self.bytes.truncate(start);
+        }
+        is_new
     }
 
     /// Appends a long string with no copy.

@@ -9,13 +9,13 @@ use crate::model::text::Short;
 /// The secrets of the hashes. They come from the system, so collisions cannot be planned.
 pub(super) struct Seeds {
     long: SeedableRandomState,
-    short: [u64; 5],
+    short: [u64; 4],
 }
 
 impl Seeds {
     pub fn new() -> Self {
         let random = RandomState::new();
-        let [first, short @ ..] = [0, 1, 2, 3, 4, 5].map(|index| random.hash_one(index));
+        let [first, short @ ..] = [0, 1, 2, 3, 4].map(|index| random.hash_one(index));
         Self {
             long: SeedableRandomState::with_seed(first, foldhash::SharedSeed::global_random()),
             short,
@@ -48,7 +48,7 @@ impl Key for Short {
 
     #[inline(always)]
     fn hash(self, seeds: &Seeds) -> u32 {
-        let (bits, [low, high, .., last]) = (self.bits(), seeds.short);
+        let (bits, [low, high, last, _]) = (self.bits(), seeds.short);
         fold(fold(bits as u64 ^ low, (bits >> 64) as u64 ^ high), last) as u32
     }
 
@@ -88,23 +88,25 @@ impl<'a, const HALF: usize> Medium<'a, HALF> {
 
     #[inline(always)]
     pub fn hash(self, seeds: &Seeds) -> u32 {
-        let [front, back, front_high, back_high, last] = seeds.short;
+        let [front, back, front_high, back_high] = seeds.short;
         let end = |bytes: &[u8; HALF], start: u64, high: u64| {
             bytes.as_chunks().0.iter().fold(start, |state, &piece| {
                 let piece = u128::from_le_bytes(piece);
                 fold(piece as u64 ^ state, (piece >> 64) as u64 ^ high)
             })
         };
-        let both = end(self.ends[0], front, front_high) ^ end(self.ends[1], back, back_high);
-        fold(both ^ self.len as u64, last) as u32
+        let back = back.rotate_left(self.len as u32);
+        (end(self.ends[0], front, front_high) ^ end(self.ends[1], back, back_high)) as u32
     }
 
     #[inline(always)]
     pub fn append_to(self, output: &mut Vec<u8>) {
-        let last_start = output.len() + self.len - HALF;
-        output.extend_from_slice(self.ends[0]);
-        output.truncate(last_start);
-        output.extend_from_slice(self.ends[1]);
+        let end = output.len() + self.len;
+        output.extend_from_slice([*self.ends[0], *self.ends[1]].as_flattened());
+        output.truncate(end);
+        if let Some(last) = output.last_chunk_mut() {
+            *last = *self.ends[1];
+        }
     }
 }
 

@@ -97,8 +97,8 @@ impl Seen {
         let mut place = new.hash & mask;
         while let Some(slot) = self.slots.get_mut(place as usize) {
             if *slot == 0 {
-                *slot = new.hash & !mask | (count as u32 + 1);
                 self.by_number.push(new);
+                *slot = new.hash & !mask | (count as u32 + 1);
                 return true;
             }
             if (*slot ^ new.hash) & !mask == 0 {

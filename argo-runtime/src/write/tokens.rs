@@ -1,9 +1,8 @@
 //! Labels and scalars in any mode, with no regard to the wire schema.
 
 use super::Writer;
-use super::buffers::{BlockWriter, Buffers, Route};
-use super::key::{Key, Medium};
-use super::seen::Written;
+use super::buffers::{Buffers, Route};
+use super::key::Key;
 use crate::format::label::{self, FIRST_BACKREFERENCE};
 use crate::format::modes::Modes;
 use crate::format::node::Block;
@@ -104,7 +103,6 @@ impl Writer<'_> {
         }
     }
 
-    /// Names, dates and URLs are mostly of this size, and mostly new.
     #[inline(never)]
     fn medium<const HALF: usize>(
         &mut self,
@@ -113,20 +111,10 @@ impl Writer<'_> {
         kind: Labeled,
     ) -> Option<u32> {
         let Buffers { blocks, seeds, .. } = &mut *self.buffers;
-        if let Some(medium) = Medium::<HALF>::of(value)
-            && let Some(BlockWriter { bytes, route, seen, .. }) = blocks.get_mut(block.0)
-            && let Ok(end) = u32::try_from(bytes.len() + value.len())
-            && let len = value.len() as u32
-            && (*route == Route::Plain
-                || *route == Route::Deduplicated
-                    && seen.add_if_surely_new(Written {
-                        hash: medium.hash(seeds),
-                        start: end - len,
-                        len,
-                    }))
+        if let Some(state) = blocks.get_mut(block.0)
+            && state.add_if_surely_new::<HALF>(value, seeds)
         {
-            medium.append_to(bytes);
-            self.label(len.into());
+            self.label(value.len() as i64);
             return None;
         }
         self.long_routed(block, value, kind)
