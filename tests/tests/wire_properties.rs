@@ -120,9 +120,15 @@ fn decode_undoes_encode() {
 
         let message = schema.encode(&response, &encode).unwrap();
         assert_eq!(Header::parse(&message, dialect).unwrap().user_flags, flags);
-        for decoded in
-            [schema.decode(&message, &decode), schema.decode_from(message.as_slice(), &decode)]
-        {
+        // A stream that reaches its limit is read as a long one is.
+        let as_if_long = |bytes: &[u8]| {
+            schema.decode_from(bytes, &decode.clone().max_message_bytes(bytes.len()))
+        };
+        for decoded in [
+            schema.decode(&message, &decode),
+            schema.decode_from(message.as_slice(), &decode),
+            as_if_long(&message),
+        ] {
             let mut decoded = decoded.unwrap_or_else(|error| panic!("{error}\n{context}"));
             // Inline errors come in the order of the data.
             decoded.errors.sort_by(|a, b| a.message.cmp(&b.message));
@@ -145,5 +151,26 @@ fn decode_undoes_encode() {
             schema.decode_from(damaged.as_slice(), &decode).ok(),
             "{context}"
         );
+        assert_eq!(schema.decode(&damaged, &decode).ok(), as_if_long(&damaged).ok(), "{context}");
+    }
+}
+
+#[test]
+fn text_and_byte_strings_can_share_a_block_and_its_backreferences() {
+    let schema: WireSchema =
+        "{ data: { before: STRING<Bytes>[] any: DESC after: STRING<Bytes>[] }? }".parse().unwrap();
+    let [first, second, third] = ["first", "sécond", "third"].map(|word| word.repeat(20));
+    let texts = |texts: [&str; 3]| Value::List(texts.map(Value::from).into());
+    let bytes = [&first, &third].map(|text| Value::Bytes(text.as_bytes().into()));
+    let data = [
+        ("before", texts([&first, &second, &first])),
+        ("any", Value::List(bytes.into())),
+        ("after", texts([&third, &second, "fourth"])),
+    ];
+    let response = Response::new(Value::Object(data.into_iter().collect()));
+    for (modes, dialect) in every_form() {
+        let (encode, decode) = options(modes, dialect);
+        let message = schema.encode(&response, &encode).unwrap();
+        assert_eq!(schema.decode(&message, &decode).unwrap(), response, "{dialect} {modes}");
     }
 }

@@ -28,9 +28,6 @@ const STRINGS_KEPT_FROM_STREAM: usize = 1 << 20;
 /// An inline stream that ends within this many bytes is read whole, which needs no tracker.
 const SHORT_STREAM: usize = 255 << 10;
 
-/// How many items of a stream's list get room before they arrive.
-const TRUSTED_STREAM_LEN: usize = 256;
-
 #[inline]
 pub(crate) fn from_slice<D>(
     message: &[u8],
@@ -93,13 +90,11 @@ fn stream_into(
         return slice_into(target, &message, schema, options);
     }
     let first_byte = message.first().copied();
-    let mut careful = Careful::new(Input::stream(message, header_len, stream, limit));
-    if modes.contains(Modes::NO_DEDUPLICATION) || options.dialect == Dialect::Erlang {
-        careful.will_remember = STRINGS_KEPT_FROM_STREAM;
-    }
     let mut reader = Reader::new(&[], modes, layout_for(modes, schema), options);
-    reader.trusted_len = TRUSTED_STREAM_LEN;
-    reader.become_careful(careful);
+    if modes.contains(Modes::NO_DEDUPLICATION) || options.dialect == Dialect::Erlang {
+        reader.will_remember = STRINGS_KEPT_FROM_STREAM;
+    }
+    reader.become_careful(Careful::new(Input::stream(message, header_len, stream, limit)));
     reader
         .response_of(schema, target)
         .map_err(|error| error.with_dialect_hint(options.dialect, first_byte))

@@ -33,15 +33,10 @@ pub(crate) fn value(reader: &mut Reader<'_>, node: &Node) -> Read<Value> {
         Node::Desc => reader.value()?,
         Node::Nullable(_) if reader.is_null()? => Value::Null,
         Node::Nullable(inner) => return present_value(reader, inner),
-        Node::List(item) => {
-            let len =
-                reader.list_len(if item.takes_no_bytes() { 0 } else { size_of::<Value>() })?;
-            let mut items = Vec::with_capacity(len.min(reader.trusted_len));
-            for _ in 0..len {
-                items.push(value(reader, item)?);
-            }
-            Value::List(items)
+        Node::List(item) if item.takes_no_bytes() => {
+            Value::List((0..reader.list_len(0)?).map(|_| value(reader, item)).collect::<Read<_>>()?)
         }
+        Node::List(item) => Value::List(reader.list(|reader| value(reader, item))?),
         Node::Record(record) => {
             // A wide union leaves most of its fields out, so room for all would be a waste.
             let mut entries = Vec::with_capacity(record.usual_len);

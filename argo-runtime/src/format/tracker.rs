@@ -72,6 +72,15 @@ impl<'a> Tracker<'a> {
         }
     }
 
+    /// Moves on to where the list at `depth` has had `count` whole items.
+    pub fn pass_items(&mut self, depth: usize, count: usize) {
+        self.stack.truncate(depth);
+        (self.current, self.omittable) = (None, false);
+        if let Some(Frame::List { entered, .. }) = self.stack.last_mut() {
+            *entered = count;
+        }
+    }
+
     pub fn depth(&self) -> usize {
         self.stack.len()
     }

@@ -19,8 +19,6 @@ pub(crate) struct Careful<'a> {
     /// Where the last label or datum began.
     pub mark: usize,
     pub inline_errors: Vec<GraphqlError>,
-    /// How many more bytes of strings to keep for backreferences.
-    pub will_remember: usize,
     pub log: Option<Log>,
 }
 
@@ -43,7 +41,6 @@ impl<'a> Careful<'a> {
             tracker: None,
             trail: Vec::new(),
             inline_errors: Vec::new(),
-            will_remember: usize::MAX,
             log: None,
         }
     }

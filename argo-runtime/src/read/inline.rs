@@ -5,13 +5,22 @@ use crate::format::label::{self, FIRST_BACKREFERENCE};
 use crate::format::modes::Modes;
 use crate::format::node::Block;
 use crate::model::text::{InlineText, Str};
+use crate::model::value::Value;
 
-impl Reader<'_> {
-    pub(super) fn open_inline(&mut self) {
+/// Where the strings of an inline message come from.
+pub(super) enum Inline<'a> {
+    /// They share one copy of the whole message.
+    Message(InlineText<'a>),
+    /// Each is copied out of a stream's buffer.
+    Window,
+}
+
+impl<'a> Reader<'a> {
+    pub(super) fn open_inline(&mut self, inline: Inline<'a>) {
         // Strings and byte strings are remembered apart, so they must not share their numbers.
         if !self.modes.contains(Modes::NULL_TERMINATED_STRINGS) && !self.layout.mixes_text_and_bytes
         {
-            self.inline = InlineText::new(self.message);
+            self.inline = Some(inline);
         }
     }
 
@@ -33,7 +42,9 @@ impl Reader<'_> {
     #[inline(never)]
     pub(super) fn inline_string(&mut self, Block(block): Block) -> Read<Str> {
         let label = self.inline_varint()?;
-        let text = self.inline.as_mut().ok_or(Failed)?;
+        let Some(Inline::Message(text)) = &mut self.inline else {
+            return self.window_string(Block(block), label);
+        };
         let Ok(len) = usize::try_from(label) else {
             let number = usize::try_from(FIRST_BACKREFERENCE - label).map_err(|_| Failed)?;
             return text.again(block, number).ok_or(Failed);
@@ -42,6 +53,22 @@ impl Reader<'_> {
             .cut(self.pos, len, self.layout.blocks[block].dedupe.then_some(block))
             .ok_or(Failed)?;
         self.pos += len;
+        Ok(string)
+    }
+
+    #[inline(never)]
+    fn window_string(&mut self, block: Block, label: i64) -> Read<Str> {
+        let Ok(len) = usize::try_from(label) else {
+            let number = usize::try_from(FIRST_BACKREFERENCE - label).map_err(|_| Failed)?;
+            return match self.remembered.as_ref().and_then(|blocks| blocks[block.0].get(number)) {
+                Some(Value::String(string)) => Ok(string.clone()),
+                _ => Err(Failed),
+            };
+        };
+        let bytes = self.core.get(self.pos..).and_then(|rest| rest.get(..len)).ok_or(Failed)?;
+        self.pos += len;
+        let string = self.copy_string(bytes)?;
+        self.remember(block, len, || string.clone().into())?;
         Ok(string)
     }
 }

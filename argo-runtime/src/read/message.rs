@@ -1,6 +1,7 @@
 //! A whole message: its header, its parts and its root record.
 
 use super::block::BlockReader;
+use super::inline::Inline;
 use super::tokens::part_at;
 use super::{Read, Reader};
 use crate::format::header::Header;
@@ -14,6 +15,7 @@ use crate::model::error::DecodeError;
 use crate::model::error::DecodeErrorKind::{LeftOver, Mismatch};
 use crate::model::graphql_error::GraphqlError;
 use crate::model::response::Response;
+use crate::model::text::InlineText;
 use crate::model::value::Map;
 
 pub(crate) type ReadData<D> = fn(&mut Reader<'_>) -> Read<Option<D>>;
@@ -97,7 +99,9 @@ impl Reader<'_> {
     pub(crate) fn find_core(&mut self, start: usize) -> Result<(), DecodeError> {
         self.pos = start;
         if self.modes.contains(Modes::INLINE_EVERYTHING) {
-            self.open_inline();
+            if let Some(text) = InlineText::new(self.message) {
+                self.open_inline(Inline::Message(text));
+            }
             return Ok(());
         }
         let (message, mut offset) = (self.message, start);

@@ -1,10 +1,10 @@
 //! The calls that generated decoders make, with their fast paths.
 
-use std::mem::ManuallyDrop;
 use std::ops::Range;
 
 use super::block::BlockReader;
 use super::careful::Careful;
+use super::inline::Inline;
 use super::mapped::Converted;
 use crate::format::label::{self, ABSENT_BYTE, ERROR_BYTE, NULL_BYTE, PRESENT_BYTE};
 use crate::format::modes::Modes;
@@ -14,7 +14,7 @@ use crate::model::bytes::Bytes;
 use crate::model::error::DecodeError;
 use crate::model::maybe::Maybe;
 use crate::model::scalar::Enumeration;
-use crate::model::text::{InlineText, Str};
+use crate::model::text::Str;
 use crate::model::value::Value;
 
 /// A read failed. The reader holds the details, so that results stay as small as their values.
@@ -42,12 +42,10 @@ pub struct Reader<'a> {
     pub(crate) pos: usize,
     /// The memory that the message may still expand to.
     pub(crate) budget: usize,
-    /// The most items that room is made for before they are read.
-    pub(crate) trusted_len: usize,
     pub(super) careful: Option<Box<Careful<'a>>>,
     pub(super) near: [BlockReader<'a>; NEAR_BLOCKS],
     pub(super) far: Vec<BlockReader<'a>>,
-    pub(super) inline: Option<InlineText<'a>>,
+    pub(super) inline: Option<Inline<'a>>,
     pub(super) converted: Converted,
 
     pub(super) message: &'a [u8],
@@ -55,6 +53,8 @@ pub struct Reader<'a> {
     pub(crate) unclaimed: Range<usize>,
     /// For each block that holds no text, the values that a backreference can name.
     pub(super) remembered: Option<Box<[Vec<Value>]>>,
+    /// How many more bytes of strings to keep there.
+    pub(crate) will_remember: usize,
     pub(crate) layout: &'a Layout,
     pub(crate) options: &'a DecodeOptions,
     pub(crate) modes: Modes,
@@ -81,7 +81,6 @@ impl<'a> Reader<'a> {
             core: message,
             pos: 0,
             budget: options.max_memory_bytes,
-            trusted_len: message.len(),
             careful: None,
             near: Default::default(),
             far,
@@ -90,6 +89,7 @@ impl<'a> Reader<'a> {
             message,
             unclaimed: 0..0,
             remembered: None,
+            will_remember: usize::MAX,
             layout,
             options,
             modes,
@@ -402,69 +402,6 @@ impl<'a> Reader<'a> {
         } else {
             Ok(())
         }
-    }
-
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn list<T>(&mut self, read: impl FnMut(&mut Self) -> Read<T>) -> Read<Vec<T>> {
-        match self.list_len(size_of::<T>())? {
-            0 => Ok(Vec::new()),
-            len => wrap!(self.items(len, read), Vec::from),
-        }
-    }
-
-    /// A boxed slice comes back in registers. A vector would come through memory, and to copy it
-    /// from there stalls the processor. For the same reason the vector's address is never taken, not
-    /// even to drop it, so a scalar that panics as it converts leaks the items.
-    #[inline(never)]
-    fn items<T>(
-        &mut self,
-        len: usize,
-        mut read: impl FnMut(&mut Self) -> Read<T>,
-    ) -> Read<Box<[T]>> {
-        #[cold]
-        #[inline(never)]
-        fn grown<T>(mut items: Vec<T>) -> Vec<T> {
-            items.reserve(1);
-            items
-        }
-
-        #[cold]
-        #[inline(never)]
-        fn discard<T>(items: Vec<T>) -> Failed {
-            drop(items);
-            Failed
-        }
-
-        let mut items = ManuallyDrop::new(Vec::with_capacity(len.min(self.trusted_len)));
-        for _ in 0..len {
-            if items.len() == items.capacity() {
-                items = ManuallyDrop::new(grown(ManuallyDrop::into_inner(items)));
-            }
-            match read(self) {
-                // There is always room, but the compiler must see that `push` will not grow.
-                Ok(item) if items.len() != items.capacity() => items.push(item),
-                failed => {
-                    std::mem::forget(failed);
-                    return Err(discard(ManuallyDrop::into_inner(items)));
-                }
-            }
-        }
-        Ok(ManuallyDrop::into_inner(items).into_boxed_slice())
-    }
-
-    /// Reads the count of a list and pays for its items. A size of 0 means that they take no bytes.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(crate) fn list_len(&mut self, item_size: usize) -> Read<usize> {
-        if item_size > 0
-            && let Some((label, next)) = self.short_label()
-            && label & 1 == 0
-            && let len = label / 2
-            && let Some(left) = self.budget.checked_sub(len.saturating_mul(item_size))
-        {
-            (self.pos, self.budget) = (next, left);
-            return Ok(len);
-        }
-        self.list_len_general(item_size)
     }
 
     #[inline]

@@ -122,8 +122,8 @@ impl Reader<'_> {
         Ok(())
     }
 
-    #[cold]
-    pub(super) fn list_len_general(&mut self, item_size: usize) -> Read<usize> {
+    /// Reads the count of a list and pays for its items. A size of 0 means that they take no bytes.
+    pub(crate) fn list_len(&mut self, item_size: usize) -> Read<usize> {
         self.enter()?;
         let len = self.count(item_size)?;
         self.pass(Token::List(len));
@@ -134,8 +134,7 @@ impl Reader<'_> {
     pub(super) fn count(&mut self, item_size: usize) -> Read<usize> {
         let label = self.label()?;
         let len = usize::try_from(label).map_err(|_| self.bad_label("a count", label))?;
-        let is_stream = self.message.is_empty();
-        if item_size > 0 && !is_stream && len > self.message.len() {
+        if item_size > 0 && !self.is_stream() && len > self.message.len() {
             let message = format!("a count of {len} is more than the message can hold");
             return Err(self.fail(DecodeErrorKind::Truncated, message));
         }

@@ -379,7 +379,8 @@ impl<'a> Reader<'a> {
         Ok(bytes)
     }
 
-    fn copy_string(&mut self, bytes: &[u8]) -> Read<Str> {
+    #[inline]
+    pub(super) fn copy_string(&mut self, bytes: &[u8]) -> Read<Str> {
         self.spend(bytes.len())?;
         Str::checked_copy(bytes).ok_or_else(|| self.fail(InvalidString, NOT_TEXT))
     }
@@ -430,7 +431,7 @@ impl<'a> Reader<'a> {
         let key = self.key(block);
         let message = if !self.layout.blocks[block.0].dedupe {
             format!("backreference {label} is in the block `{key}`, which is not deduplicated")
-        } else if self.careful.as_ref().is_some_and(|careful| careful.will_remember == 0) {
+        } else if self.will_remember == 0 {
             format!(
                 "backreference {label} is in a stream whose header promises none, and names no \
                  string of its first MiB; decode the message from memory"
@@ -441,15 +442,19 @@ impl<'a> Reader<'a> {
         Err(self.fail(InvalidBackreference, message))
     }
 
-    fn remember(&mut self, block: Block, len: usize, value: impl FnOnce() -> Value) -> Read<()> {
+    #[inline]
+    pub(super) fn remember(
+        &mut self,
+        block: Block,
+        len: usize,
+        value: impl FnOnce() -> Value,
+    ) -> Read<()> {
         if self.has_no_backreference || !self.layout.blocks[block.0].dedupe {
             return Ok(());
         }
-        if let Some(careful) = &mut self.careful {
-            careful.will_remember = careful.will_remember.saturating_sub(len + size_of::<Value>());
-            if careful.will_remember == 0 {
-                return Ok(());
-            }
+        self.will_remember = self.will_remember.saturating_sub(len + size_of::<Value>());
+        if self.will_remember == 0 {
+            return Ok(());
         }
         self.spend(size_of::<Value>())?;
         self.remembered.get_or_insert_with(|| vec![Vec::new(); self.layout.blocks.len()].into())
