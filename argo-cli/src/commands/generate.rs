@@ -103,6 +103,13 @@ fn config(args: &Args) -> Config {
 }
 
 pub fn run(args: &Args) -> Result {
+    // The order of two different flags is not kept, so neither can win as the later one.
+    let is_plain = |name| args.scalar.iter().any(|(plain, _)| plain == name);
+    if let Some((name, _)) = args.serde_scalar.iter().find(|(name, _)| is_plain(name)) {
+        return Err(Failure::Usage(format!(
+            "both --scalar and --serde-scalar name {name:?}; keep one"
+        )));
+    }
     files::require(args.schema.schema.iter().chain(&args.operations))?;
     let generated = config(args).generate()?;
     failure::diagnostics(generated.warnings());

@@ -145,6 +145,16 @@ fn a_flag_gives_one_scalar_its_codec() {
 }
 
 #[test]
+fn a_scalar_cannot_have_a_type_from_both_flags() {
+    let folder = Folder::new();
+    folder.write("s.graphql", "type Query { id: ID! }");
+    folder.write("q.graphql", "{ id }");
+    folder
+        .run("generate -s s.graphql --query q.graphql --serde-scalar ID=u64 --scalar ID=String")
+        .fails(2, "both --scalar and --serde-scalar name \"ID\"");
+}
+
+#[test]
 fn each_option_of_the_generator_has_a_flag() {
     let folder = Folder::new();
     folder.write(
