@@ -126,7 +126,7 @@ impl Diagnostic {
         wrong: &str,
         candidates: impl IntoIterator<Item = &'a str>,
     ) -> Self {
-        match nearest(wrong, candidates) {
+        match nearest(wrong, &mut candidates.into_iter()) {
             Some(name) => self.with_help(format!("did you mean `{name}`?")),
             None => self,
         }
@@ -175,7 +175,7 @@ impl fmt::Debug for Diagnostic {
     }
 }
 
-fn nearest<'a>(wrong: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+fn nearest<'a>(wrong: &str, candidates: &mut dyn Iterator<Item = &'a str>) -> Option<&'a str> {
     // Both sides may be a stranger's, and the distance is quadratic.
     const MAX_LEN: usize = 64;
     const MAX_CANDIDATES: usize = 5000;
@@ -186,7 +186,6 @@ fn nearest<'a>(wrong: &str, candidates: impl IntoIterator<Item = &'a str>) -> Op
     let simple = simplify(wrong);
     let allowed = (wrong.len() / 3).max(1);
     let scored = candidates
-        .into_iter()
         .take(MAX_CANDIDATES)
         .filter(|name| name.len().abs_diff(wrong.len()) <= allowed + 2 && *name != wrong)
         .map(|name| (strsim::osa_distance(&simple, &simplify(name)), name));

@@ -47,7 +47,14 @@ pub(crate) fn assign<'a>(
     spell: fn(&str) -> String,
     reserved: &[&str],
 ) -> BTreeMap<&'a str, String> {
-    let mut wanted: Vec<_> = names.into_iter().map(|name| (spell(name), name)).collect();
+    claim_in_turn(names.into_iter().map(|name| (spell(name), name)).collect(), reserved)
+}
+
+/// Not generic, because each copy of a sort adds to every user's first build.
+fn claim_in_turn<'a>(
+    mut wanted: Vec<(String, &'a str)>,
+    reserved: &[&str],
+) -> BTreeMap<&'a str, String> {
     wanted.sort_by(|a, b| (a.0 != a.1, a.1).cmp(&(b.0 != b.1, b.1)));
     wanted.dedup();
     let mut taken: BTreeSet<String> =

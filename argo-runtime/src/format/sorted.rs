@@ -3,6 +3,12 @@
 use std::collections::BinaryHeap;
 
 /// A heap sort, because each use of the standard library's sorts adds some 10 KB to a program.
+pub(crate) fn sort<T: Ord>(items: &mut Vec<T>) {
+    *items = BinaryHeap::from(std::mem::take(items)).into_sorted_vec();
+}
+
 pub(crate) fn sorted<T: Ord>(items: impl Iterator<Item = T>) -> Vec<T> {
-    items.collect::<BinaryHeap<_>>().into_sorted_vec()
+    let mut items = items.collect();
+    sort(&mut items);
+    items
 }

@@ -79,7 +79,7 @@ fn through_argo(target: &mut Target<'_>, json: Scanner<'_>, reading: &Reading<'_
     let audience = Audience::OwnDecoder { lenient_scalars, max_bytes: options.max_memory_bytes };
     let write = |writer: &mut Writer<'_>| {
         let mut transcoder = Transcoder::new(json, writer, layout, audience, options.max_depth);
-        let root = Root::scan(json, options.max_depth, &mut Scratch::default(), |pos| {
+        let root = Root::scan(json, options.max_depth, &mut Scratch::default(), &mut |pos| {
             transcoder.data(pos)
         });
         let root = root.ok().filter(Root::is_response)?;
@@ -108,9 +108,9 @@ fn through_serde(
 ) -> Result<Response<()>, DecodeError> {
     let (bytes, max_depth) = (json.bytes(), reading.options.max_depth);
     let data_depth = max_depth.saturating_add(reading.layout.depth);
-    let check_data = |pos| json.check(pos, data_depth, &mut Scratch::default());
+    let mut check_data = |pos| json.check(pos, data_depth, &mut Scratch::default());
     let root =
-        Root::scan(json, max_depth, &mut Scratch::default(), check_data).map_err(|fault| {
+        Root::scan(json, max_depth, &mut Scratch::default(), &mut check_data).map_err(|fault| {
             if fault.problem() != Problem::Refused {
                 return fault.to_decode_error(bytes, max_depth);
             }

@@ -13,6 +13,7 @@ use super::scan::{Next, Scanner, Scratch, without_mark};
 use crate::format::modes::Modes;
 use crate::format::options::{DecodeOptions, EncodeOptions};
 use crate::format::schema::WireSchema;
+use crate::format::sorted::sort;
 use crate::model::dialect::Dialect;
 use crate::model::error::EncodeError;
 use crate::model::text::Str;
@@ -51,7 +52,7 @@ pub fn check_fields(json: &[u8], rules: &[Rule], root: usize) -> Result<(), Enco
         broken: None,
     };
     let checked =
-        Root::scan(json, usize::MAX, &mut Scratch::default(), |pos| checker.value(root, pos));
+        Root::scan(json, usize::MAX, &mut Scratch::default(), &mut |pos| checker.value(root, pos));
     checked.map(drop).map_err(|fault| match checker.broken {
         Some(error) => error.under(path_at(bytes, fault.pos())),
         None => unsound(fault),
@@ -166,7 +167,7 @@ impl Checker<'_> {
             present.push(Str::from(key));
             pos = end;
         }
-        present.sort();
+        sort(&mut present);
         let missing = fields
             .iter()
             .find(|field| field.is_required && present.binary_search(&field.name).is_err());

@@ -19,12 +19,11 @@ impl Root {
     /// Checks the whole text but for `data`, whose value it has `read_data` pass. Other values may
     /// nest `depth` deep. A repeated key is [`Problem::Refused`] at its value, and a text that is
     /// no object has no keys.
-    #[inline]
     pub fn scan(
         json: Scanner<'_>,
         depth: usize,
         scratch: &mut Scratch,
-        mut read_data: impl FnMut(usize) -> Scan,
+        read_data: &mut dyn FnMut(usize) -> Scan,
     ) -> Scan<Self> {
         let mut root = Self::default();
         let (b'{', brace) = json.token(0) else {

@@ -143,7 +143,7 @@ impl WireSchema {
         let depth = self.json_depth(options);
         let mut transcoder =
             Transcoder::new(json, writer, &self.layout, Audience::Anyone, options.max_depth);
-        let root = Root::scan(json, depth, &mut Scratch::exact(), |pos| transcoder.data(pos));
+        let root = Root::scan(json, depth, &mut Scratch::exact(), &mut |pos| transcoder.data(pos));
         let root = root.map_err(|fault| transcoder.explain(fault))?;
         if let Some(pos) = root.stranger {
             return Err(unknown_root_key().under(path_at(json.bytes(), pos)));

@@ -8,6 +8,7 @@ use super::tokens::Labeled;
 use crate::format::label;
 use crate::format::node::{Block, Layout};
 use crate::format::options::EncodeOptions;
+use crate::format::sorted::sort;
 use crate::model::text::Short;
 
 /// The part of [`Buffers`] that only transcoding uses.
@@ -77,7 +78,7 @@ impl Writer<'_> {
         if long_counts.is_empty() {
             return;
         }
-        long_counts.sort_unstable();
+        sort(long_counts);
         let mut shift: usize =
             long_counts.iter().map(|&(_, count)| label::len(count as i64) - 1).sum();
         let mut end = core.len();
