@@ -16,7 +16,7 @@ use crate::read::account::Entry;
 use crate::read::careful::{Careful, Log};
 use crate::read::input::Input;
 use crate::read::message::{gather, header_within_limit};
-use crate::read::tokens::part_at;
+use crate::read::parts::part_at;
 
 /// What [`inspect`] found. Every position is an offset into the message.
 #[derive(Debug, Default)]

@@ -50,6 +50,7 @@ pub(crate) fn write(out: &mut Vec<u8>, value: i64) {
 /// The bit of each byte in a word that says that another byte follows.
 const MORE: u64 = 0x8080_8080_8080_8080;
 
+/// For three bytes or more. With room already there, three need no call.
 #[inline(never)]
 fn write_long(out: &mut Vec<u8>, raw: u64) {
     match raw {
@@ -113,7 +114,7 @@ fn read_long(bytes: &[u8]) -> Result<(i64, usize), BadVarint> {
         && let last @ ..8 = (!word & MORE).trailing_zeros() / 8
         && (word >> (8 * last)) as u8 != 0
     {
-        // The reverse of the steps in `write_long`.
+        // The reverse of the steps in `write_any`.
         let mut raw = word & u64::MAX >> (56 - 8 * last);
         raw = raw & 0x007f_007f_007f_007f | (raw & 0x7f00_7f00_7f00_7f00) >> 1;
         raw = raw & 0x0000_3fff_0000_3fff | (raw & 0x3fff_0000_3fff_0000) >> 2;

@@ -2,7 +2,7 @@
 
 use super::block::BlockReader;
 use super::inline::Inline;
-use super::tokens::part_at;
+use super::parts::part_at;
 use super::{Read, Reader};
 use crate::format::header::Header;
 use crate::format::label::{ABSENT_BYTE, ERROR_BYTE};

@@ -16,10 +16,11 @@ pub(crate) mod input;
 mod list;
 mod mapped;
 pub(crate) mod message;
+pub(crate) mod parts;
 mod reader;
 mod skip;
 mod slow_paths;
 mod stream;
-pub(crate) mod tokens;
+mod tokens;
 
 pub use reader::{Failed, Read, Reader};

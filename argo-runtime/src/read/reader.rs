@@ -163,7 +163,9 @@ impl<'a> Reader<'a> {
     /// The first string of each block comes here, and so does every string of a tiny message.
     #[inline(never)]
     fn block_string(&mut self, block: Block) -> Read<Str> {
-        let may_copy = self.may_copy_strings();
+        // Then a string is no more than its bytes: nothing refers back to it, and no zero follows it.
+        let may_copy =
+            self.has_no_backreference && !self.modes.contains(Modes::NULL_TERMINATED_STRINGS);
         if let Some(Ok((label, len))) = self.core.get(self.pos..).map(label::read)
             && let Some(string) =
                 self.open_quickly(block, true).and_then(|state| state.string(label, may_copy))
@@ -172,12 +174,6 @@ impl<'a> Reader<'a> {
             return Ok(string);
         }
         self.string_general(block)
-    }
-
-    /// Whether a string is no more than its bytes: nothing refers back to it, and no zero follows it.
-    #[inline(always)]
-    pub(super) fn may_copy_strings(&self) -> bool {
-        self.has_no_backreference && !self.modes.contains(Modes::NULL_TERMINATED_STRINGS)
     }
 
     /// Reads a string only to look at it.
@@ -205,6 +201,7 @@ impl<'a> Reader<'a> {
         }
     }
 
+    /// The copy is paid for, since a backreference costs the message one byte.
     #[cold]
     fn unknown_name(&mut self, name: &str) -> Read<Str> {
         self.spend(name.len())?;
