@@ -15,11 +15,11 @@ import statistics
 import subprocess
 import sys
 import tempfile
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 WORDS = [argument for argument in sys.argv[1:] if not argument.startswith("--")]
+ROUNDS = 3
 EDITS = 7
 RELEASE = "7c2a1ae"
 # Each app's schema and operations.
@@ -105,10 +105,13 @@ def cargo(folder, *arguments):
     return seconds
 
 
-def together(measure, subjects):
-    """Measures all at once, so that a busy machine slows them alike."""
-    with ThreadPoolExecutor(len(subjects)) as pool:
-        return list(pool.map(measure, subjects))
+def in_turn(measure, subjects):
+    """For each subject, the medians of the figures that `measure` gives.
+
+    Run at once, the shortest would have had a rival for all of its time, and the longest for only a part.
+    """
+    rounds = [[measure(subject) for subject in subjects] for _ in range(ROUNDS)]
+    return [[statistics.median(figures) for figures in zip(*runs)] for runs in zip(*rounds)]
 
 
 def write_files(folder, files):
@@ -126,11 +129,16 @@ def write(folder, route, count, schema):
     cargo(folder, "fetch")
 
 
+def cold_build(folder):
+    shutil.rmtree(folder / "target", ignore_errors=True)
+    return [cargo(folder, "build")]
+
+
 def compare(work, count, schema):
     folders = {route: work / f"{count}-{index}" for index, route in enumerate(["graphql_client", "argo, build.rs", "argo, macro"])}
     for route, folder in folders.items():
         write(folder, route, count, schema)
-    cold = dict(zip(folders, together(lambda folder: cargo(folder, "build"), folders.values())))
+    cold = {route: seconds for route, [seconds] in zip(folders, in_turn(cold_build, folders.values()))}
     if "--cold-only" in sys.argv:
         return print("\n".join(f"| {count} | {route} | {seconds:.1f} | | |" for route, seconds in cold.items()))
     # In turn, so that noise falls on all alike. Each edit renames a field, which changes a type.
@@ -187,7 +195,7 @@ class Version:
         seconds, megabytes = self.generate(schema, operations, "before")
         check, build = cargo(self.library, "check"), cargo(self.library, "build")
         rebuild = self.generate(schema, operations, "after")[0] + cargo(self.library, "build")
-        return f"{self.name} | {seconds:.1f} | {megabytes} | {check:.1f} | {build:.1f} | {rebuild:.1f}"
+        return seconds, megabytes, check, build, rebuild
 
 
 def apps(work, folder):
@@ -202,8 +210,9 @@ def apps(work, folder):
             (work / "tree").mkdir()
             subprocess.run(["tar", "-x"], cwd=work / "tree", input=archive, check=True)
             versions.append(Version(RELEASE, work / "tree", work))
-        for row in together(lambda version: version.measure(*(folder / path for path in APPS[name])), versions):
-            print(f"| {name} | {row} |", flush=True)
+        rows = in_turn(lambda version: version.measure(*(folder / path for path in APPS[name])), versions)
+        for version, (seconds, megabytes, check, build, rebuild) in zip(versions, rows):
+            print(f"| {name} | {version.name} | {seconds:.1f} | {megabytes} | {check:.1f} | {build:.1f} | {rebuild:.1f} |", flush=True)
 
 
 def main():

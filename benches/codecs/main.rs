@@ -47,7 +47,7 @@ fn main() {
         None => println!("skipped Rails and Sponsors: ARGO_VECTORS is not set\n"),
     }
     results.extend([
-        ("Catalog", workload!(Catalog, catalog)(&responses::catalog(), only("Catalog"))),
+        ("Catalog", workload!(Catalog, catalog)(&responses::catalog(200), only("Catalog"))),
         ("Tiny", workload!(Tiny, tiny)(&responses::tiny(), only("Tiny"))),
         ("Numbers", workload!(Numbers, numbers)(&responses::numbers(), only("Numbers"))),
         ("Text", workload!(Text, text)(&responses::text(), only("Text"))),

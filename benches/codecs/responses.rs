@@ -72,7 +72,7 @@ pub fn lookalikes(len: usize) -> Vec<u8> {
 }
 
 /// A page of repositories: strings of 20 to 80 bytes that rarely repeat, and two short lists each.
-pub fn catalog() -> Vec<u8> {
+pub fn catalog(len: usize) -> Vec<u8> {
     fn date(rng: &mut Rng) -> Value {
         let [year, month, day, hour, minute, second] =
             [2010..2026, 1..13, 1..29, 0..24, 0..60, 0..60].map(|range| rng.u32(range));
@@ -107,7 +107,7 @@ pub fn catalog() -> Vec<u8> {
             ("issues", issues.into()),
         ])
     };
-    json("repositories", list(200, repository))
+    json("repositories", list(len, repository))
 }
 
 /// Objects nested `depth` deep around a long list, each with its two keys in the wrong order.

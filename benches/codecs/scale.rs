@@ -24,6 +24,10 @@ pub fn print() {
     for len in [200, 2_000, 25_000, 250_000] {
         codecs::<graphql::Union, peers::union::Json0<String>>("Union", &responses::union(len));
     }
+    codecs::<graphql::Catalog, peers::catalog::Json0<String>>(
+        "Catalog",
+        &responses::catalog(20_000),
+    );
     for len in [20, 20_000] {
         codecs::<graphql::Text, peers::text::Json0<String>>(
             "Lookalikes",
