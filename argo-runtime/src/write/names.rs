@@ -33,14 +33,28 @@ impl Names {
 
     #[inline(always)]
     pub fn find(&self, block: usize, name: &str) -> Option<u32> {
+        self.find_at(0, block, name)
+    }
+
+    /// A name whose place another has taken stands beside it. Two that took turns in one place would
+    /// both be hashed each time.
+    #[inline(always)]
+    pub fn find_beside(&self, block: usize, name: &str) -> Option<u32> {
+        self.find_at(1, block, name)
+    }
+
+    #[inline(always)]
+    fn find_at(&self, side: usize, block: usize, name: &str) -> Option<u32> {
         let (place, address, len_and_block) = Self::key(block, name)?;
-        let known = self.known[place];
+        let known = self.known[place ^ side];
         ((known.address, known.len_and_block) == (address, len_and_block)).then_some(known.number)
     }
 
     pub fn add(&mut self, block: usize, name: &str, number: u32) {
         if let Some((place, address, len_and_block)) = Self::key(block, name) {
-            (self.known[place], self.is_empty) = (Name { address, len_and_block, number }, false);
+            let side = usize::from(self.known[place].address != 0);
+            (self.known[place ^ side], self.is_empty) =
+                (Name { address, len_and_block, number }, false);
         }
     }
 

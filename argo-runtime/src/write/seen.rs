@@ -6,7 +6,7 @@ use super::key::{Key, Seeds};
 const FEW: usize = 4;
 
 /// Up to this many values, the table stays in the processor's cache, and is a quarter full at most.
-/// A larger one is half full, and has a filter in front.
+/// A larger one is half full at most, and has a filter in front.
 const CACHED: usize = 1 << 13;
 
 /// How many values go into a large table together, so that their waits for memory overlap.
@@ -73,8 +73,7 @@ impl Seen {
                 self.grow(seeds, output);
             }
             if self.room > CACHED {
-                let new = Written { hash: value.hash(seeds), start, len };
-                return value.with_bytes(|value| self.find_or_add_in_large(output, value, new));
+                return self.find_or_add_in_large(output, value, value.hash(seeds), start);
             }
         }
         let hash = value.hash(seeds);
@@ -87,12 +86,14 @@ impl Seen {
         None
     }
 
-    /// Adds a value that its hash alone shows to be new, unless that needs a call. Says whether it did.
+    /// Adds a value that its hash alone shows to be new, unless the table must grow. Says
+    /// whether it did.
     #[inline(always)]
     pub fn add_if_surely_new(&mut self, new: Written) -> bool {
         let (count, mask) = (self.by_number.len(), self.mask());
         if count >= self.quick_room || count == self.by_number.capacity() {
-            return false;
+            return self.room > CACHED
+                && self.add_to_large_if_surely_new(new.hash, new.start, new.len);
         }
         let mut place = new.hash & mask;
         while let Some(slot) = self.slots.get_mut(place as usize) {
@@ -130,8 +131,17 @@ impl Seen {
         Err(place as usize)
     }
 
+    /// A `Written` would be passed through memory, and to copy it from there would wait for every
+    /// earlier store.
     #[inline(never)]
-    fn find_or_add_in_large(&mut self, output: &[u8], value: &[u8], new: Written) -> Option<u32> {
+    fn find_or_add_in_large(
+        &mut self,
+        output: &[u8],
+        value: impl Key,
+        hash: u32,
+        start: u32,
+    ) -> Option<u32> {
+        let new = Written { hash, start, len: value.len() as u32 };
         if mark(&mut self.filter, new.hash) {
             let is_equal = |seen: &Written| seen.hash == new.hash && seen.is(value, output);
             let waiting = || {
@@ -144,11 +154,25 @@ impl Seen {
                 return Some(number);
             }
         }
+        self.add_to_large(new);
+        None
+    }
+
+    #[inline(never)]
+    fn add_to_large_if_surely_new(&mut self, hash: u32, start: u32, len: u32) -> bool {
+        let is_new = self.by_number.len() < self.room && !mark(&mut self.filter, hash);
+        if is_new {
+            self.add_to_large(Written { hash, start, len });
+        }
+        is_new
+    }
+
+    #[inline(always)]
+    fn add_to_large(&mut self, new: Written) {
         self.by_number.push(new);
         if self.by_number.len() - self.in_slots >= BATCH {
             self.place_waiting();
         }
-        None
     }
 
     fn place_waiting(&mut self) {
@@ -177,7 +201,9 @@ impl Seen {
             }
         }
         let guess = self.last_len.min(CACHED - 1) + 1;
-        self.room = (2 * self.by_number.len()).max(guess).max(16).next_power_of_two();
+        // To place every value again costs most once the table has left the cache.
+        let factor = if self.room >= CACHED { 4 } else { 2 };
+        self.room = (factor * self.by_number.len()).max(guess).max(16).next_power_of_two();
         self.refill();
     }
 

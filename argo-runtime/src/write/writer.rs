@@ -137,7 +137,9 @@ impl<'a> Writer<'a> {
 
     #[inline(never)]
     fn unknown_name(&mut self, block: Block, name: &str) {
-        if let Some(number) = self.labeled(block, name.as_bytes(), Labeled::Field)
+        if let Some(number) = self.buffers.names.find_beside(block.0, name) {
+            self.label(FIRST_BACKREFERENCE - i64::from(number));
+        } else if let Some(number) = self.labeled(block, name.as_bytes(), Labeled::Field)
             && self.tracker.is_none()
         {
             self.buffers.names.add(block.0, name, number);
