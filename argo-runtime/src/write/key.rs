@@ -30,7 +30,7 @@ pub(super) trait Key: Copy {
     /// Whether `output` has these bytes at `start`.
     fn is_at(self, output: &[u8], start: usize) -> bool;
     fn append_to(self, output: &mut Vec<u8>);
-    /// For the slower ways, which are compiled once for both kinds of key.
+    /// For the general route, which is compiled once for both kinds of key.
     fn with_bytes<T>(self, then: impl FnOnce(&[u8]) -> T) -> T;
 }
 

@@ -6,7 +6,7 @@ use super::key::{Key, Seeds};
 const FEW: usize = 4;
 
 /// Up to this many values, the table stays in the processor's cache, and is a quarter full at most.
-/// A larger one is half full at most, and has a filter in front.
+/// A larger one is half full, and has a filter in front.
 const CACHED: usize = 1 << 13;
 
 /// How many values go into a large table together, so that their waits for memory overlap.
@@ -201,9 +201,7 @@ impl Seen {
             }
         }
         let guess = self.last_len.min(CACHED - 1) + 1;
-        // To place every value again costs most once the table has left the cache.
-        let factor = if self.room >= CACHED { 4 } else { 2 };
-        self.room = (factor * self.by_number.len()).max(guess).max(16).next_power_of_two();
+        self.room = (2 * self.by_number.len()).max(guess).max(16).next_power_of_two();
         self.refill();
     }
 
