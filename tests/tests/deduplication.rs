@@ -72,6 +72,21 @@ fn tables_of_every_size_find_every_repeat() {
 }
 
 #[test]
+fn a_string_of_any_length_is_told_from_those_that_differ_in_one_byte() {
+    let with_a_b =
+        |len: usize, place: usize| format!("{}b{}", "a".repeat(place), "a".repeat(len - 1 - place));
+    let distinct: Vec<Str> =
+        (1..70).flat_map(|len| (0..len).map(move |place| with_a_b(len, place).into())).collect();
+    let words: Vec<_> = distinct.iter().chain(distinct.iter().rev()).cloned().collect();
+    let (expected, response) = (expected(&words, false), Response::new(words::Data { words }));
+    // The second message finds the buffers and the table that the first has grown.
+    for _ in 0..2 {
+        assert!(Words::encode(&response).unwrap() == expected);
+    }
+    assert!(Words::decode(&expected).unwrap() == response);
+}
+
+#[test]
 fn long_strings_keep_their_places_with_no_deduplication() {
     let words = [3, 600, 0, 511, 512, 20, 5000].map(|len| "é".repeat(len).into()).to_vec();
     let (response, options) =

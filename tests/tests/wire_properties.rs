@@ -1,10 +1,7 @@
 //! Decoding undoes encoding, for random wire schemas, values and modes.
 
 use argo_runtime::wire::{WireField, WireType};
-use argo_runtime::{
-    DecodeOptions, EncodeOptions, GraphqlError, Header, Map, Path, Response, UserFlags, Value,
-    WireSchema,
-};
+use argo_runtime::{GraphqlError, Header, Map, Path, Response, UserFlags, Value, WireSchema};
 use argo_tests::execute::{any_value, bytes, float, integer, text};
 use argo_tests::{canonical, canonical_of, damaged, every_form, options};
 use fastrand::Rng;
@@ -175,27 +172,5 @@ fn text_and_byte_strings_can_share_a_block_and_its_backreferences() {
         let (encode, decode) = options(modes, dialect);
         let message = schema.encode(&response, &encode).unwrap();
         assert_eq!(schema.decode(&message, &decode).unwrap(), response, "{dialect} {modes}");
-    }
-}
-
-#[test]
-fn a_string_of_any_length_is_written_once_and_never_taken_for_its_neighbour() {
-    let schema: WireSchema = "{ data: { words: STRING<String>[] }? }".parse().unwrap();
-    let with_a_b =
-        |len: usize, place: usize| format!("{}b{}", "a".repeat(place), "a".repeat(len - 1 - place));
-    let distinct: Vec<_> =
-        (1..70).flat_map(|len| (0..len).map(move |place| with_a_b(len, place))).collect();
-    let words =
-        distinct.iter().chain(distinct.iter().rev()).map(|word| word.as_str().into()).collect();
-    let response =
-        Response::new(Value::Object([("words", Value::List(words))].into_iter().collect()));
-    let block = distinct.concat();
-    // The second message finds the buffers and the table that the first has grown.
-    for _ in 0..2 {
-        let message = schema.encode(&response, &EncodeOptions::new()).unwrap();
-        // A header of one byte, and a length of three.
-        assert!(message[4..].starts_with(block.as_bytes()));
-        assert!(message.len() < block.len() + 4 * distinct.len());
-        assert!(schema.decode(&message, &DecodeOptions::new()).unwrap() == response);
     }
 }
