@@ -1,13 +1,14 @@
 //! Sixteen bytes that are compared at once.
 //!
-//! A library of portable vectors would do this too, but takes longer to build than the whole runtime.
+//! `wide` does this on every target, but takes longer to build than the whole runtime, so x86-64 has
+//! a lighter crate. Plain loops were up to three times as slow on answers with sorted keys.
 
-#[cfg(not(target_feature = "sse2"))]
+#[cfg(not(target_arch = "x86_64"))]
 pub(super) use portable::Lanes;
-#[cfg(target_feature = "sse2")]
+#[cfg(target_arch = "x86_64")]
 pub(super) use sse2::Lanes;
 
-#[cfg(target_feature = "sse2")]
+#[cfg(target_arch = "x86_64")]
 mod sse2 {
     use safe_arch::{
         cmp_eq_mask_i8_m128i, m128i, min_u8_m128i, move_mask_i8_m128i, set_splat_i8_m128i,
@@ -53,49 +54,43 @@ mod sse2 {
     }
 }
 
-/// The same in plain loops, which the compiler turns into the target's vector instructions.
-#[cfg(any(test, not(target_feature = "sse2")))]
+#[cfg(any(test, not(target_arch = "x86_64")))]
 mod portable {
-    use std::array;
+    use wide::u8x16;
 
     #[derive(Clone, Copy)]
-    pub struct Lanes([u8; 16]);
+    pub struct Lanes(u8x16);
 
     impl Lanes {
         #[inline]
         pub fn new(bytes: [u8; 16]) -> Self {
-            Self(bytes)
+            Self(bytes.into())
         }
 
         #[inline]
         pub fn equal(self, byte: u8) -> Self {
-            Self(array::from_fn(|lane| if self.0[lane] == byte { u8::MAX } else { 0 }))
+            Self(self.0.simd_eq(u8x16::splat(byte)))
         }
 
         #[inline]
         pub fn at_most(self, byte: u8) -> Self {
-            Self(array::from_fn(|lane| if self.0[lane] <= byte { u8::MAX } else { 0 }))
+            Self(self.0.min(u8x16::splat(byte)).simd_eq(self.0))
         }
 
         #[inline]
         pub fn or(self, other: Self) -> Self {
-            Self(array::from_fn(|lane| self.0[lane] | other.0[lane]))
+            Self(self.0 | other.0)
         }
 
         #[inline]
         pub fn bits(self) -> u16 {
-            // Each byte keeps a bit of its own, and the product sums them in the highest byte.
-            let gather = |half: u64| {
-                ((half & 0x8040_2010_0804_0201).wrapping_mul(0x0101_0101_0101_0101) >> 56) as u16
-            };
-            let all = u128::from_le_bytes(self.0);
-            gather(all as u64) | gather((all >> 64) as u64) << 8
+            self.0.to_bitmask() as u16
         }
 
         #[inline]
         pub fn first(self) -> Option<usize> {
-            let all = u128::from_le_bytes(self.0);
-            (all != 0).then_some(all.trailing_zeros() as usize / 8)
+            let bits = self.0.to_bitmask();
+            (bits != 0).then_some(bits.trailing_zeros() as usize)
         }
     }
 }
