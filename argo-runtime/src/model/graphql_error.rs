@@ -1,5 +1,6 @@
 //! The errors that a GraphQL server reports inside a response.
 
+use std::collections::HashSet;
 use std::fmt;
 
 use serde::{Serialize, Serializer};
@@ -122,12 +123,18 @@ impl GraphqlError {
     /// them. A key that is already there gets `_` at its end.
     pub(crate) fn extensions_with_other_keys(&self) -> Option<Map> {
         let mut extensions = self.extensions.clone();
+        if self.other.is_empty() {
+            return extensions;
+        }
+        // A server decides how many keys there are, and a search of a `Map` is linear.
+        let Map(entries) = extensions.get_or_insert_default();
+        let mut taken: HashSet<_> = entries.iter().map(|(key, _)| key.clone()).collect();
         for (key, value) in &self.other {
-            let (extensions, mut key) = (extensions.get_or_insert_default(), key.clone());
-            while extensions.contains_key(&key) {
+            let mut key = key.clone();
+            while !taken.insert(key.clone()) {
                 key = format!("{key}_").into();
             }
-            extensions.0.push((key, value.clone()));
+            entries.push((key, value.clone()));
         }
         extensions
     }
