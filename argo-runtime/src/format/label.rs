@@ -38,6 +38,12 @@ pub(crate) const fn unzigzag(raw: u64) -> i64 {
     (raw >> 1) as i64 ^ -((raw & 1) as i64)
 }
 
+/// The number of the earlier value that `label` names, if it is a backreference.
+#[inline(always)]
+pub(crate) fn backreference(label: i64) -> Option<usize> {
+    usize::try_from(FIRST_BACKREFERENCE.checked_sub(label)?).ok()
+}
+
 #[inline(always)]
 pub(crate) fn write(out: &mut Vec<u8>, value: i64) {
     match zigzag(value) {

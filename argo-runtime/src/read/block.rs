@@ -1,6 +1,6 @@
 //! The state of one block while a message is read.
 
-use crate::format::label::{self, FIRST_BACKREFERENCE};
+use crate::format::label;
 use crate::model::text::{Str, TextBlock};
 
 /// Below this length, to copy the strings of a block costs less than to share it, if none repeats.
@@ -58,9 +58,7 @@ impl<'a> BlockReader<'a> {
                 Some(string)
             }
             (Self::Text(text), Ok(len)) => text.next(len),
-            (Self::Text(text), Err(_)) => {
-                text.again(usize::try_from(FIRST_BACKREFERENCE - label).ok()?)
-            }
+            (Self::Text(text), Err(_)) => text.again(label::backreference(label)?),
             _ => None,
         }
     }

@@ -1,7 +1,7 @@
 //! The fast path of `InlineEverything`. Only a quick reader has it, so a fault needs no details.
 
 use super::{Failed, Read, Reader};
-use crate::format::label::{self, FIRST_BACKREFERENCE};
+use crate::format::label;
 use crate::format::modes::Modes;
 use crate::format::node::Block;
 use crate::model::text::{InlineText, Str};
@@ -46,7 +46,7 @@ impl<'a> Reader<'a> {
             return self.window_string(Block(block), label);
         };
         let Ok(len) = usize::try_from(label) else {
-            let number = usize::try_from(FIRST_BACKREFERENCE - label).map_err(|_| Failed)?;
+            let number = label::backreference(label).ok_or(Failed)?;
             return text.again(block, number).ok_or(Failed);
         };
         let string = text
@@ -59,7 +59,7 @@ impl<'a> Reader<'a> {
     #[inline(never)]
     fn window_string(&mut self, block: Block, label: i64) -> Read<Str> {
         let Ok(len) = usize::try_from(label) else {
-            let number = usize::try_from(FIRST_BACKREFERENCE - label).map_err(|_| Failed)?;
+            let number = label::backreference(label).ok_or(Failed)?;
             return match self.remembered.as_ref().and_then(|blocks| blocks[block.0].get(number)) {
                 Some(Value::String(string)) => Ok(string.clone()),
                 _ => Err(Failed),

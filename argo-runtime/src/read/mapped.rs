@@ -4,7 +4,7 @@ use std::any::{Any, TypeId};
 
 use super::block::BlockReader;
 use super::{Read, Reader};
-use crate::format::label::{self, FIRST_BACKREFERENCE};
+use crate::format::label;
 use crate::format::node::Block;
 use crate::model::error::{DecodeError, DecodeErrorKind};
 use crate::model::scalar::Scalar;
@@ -42,16 +42,10 @@ impl Reader<'_> {
             Some(Ok((label, _))) if !is_text::<T>() && !self.has_no_backreference => Some(label),
             _ => None,
         };
-        let held;
-        let text = match self.borrowed_string(block) {
-            Some(text) => text,
-            None => {
-                held = self.string_opening(block)?;
-                held.as_str()
-            }
-        };
+        let mut held = None;
+        let text = self.borrowed_string(block, &mut held)?;
         let number = match label {
-            Some(label @ ..0) => usize::try_from(FIRST_BACKREFERENCE - label).ok(),
+            Some(label @ ..0) => label::backreference(label),
             // A type that owns memory is kept only once it has repeated, since its clone costs more.
             Some(_) if !std::mem::needs_drop::<T>() => match self.block(block) {
                 BlockReader::Text(text) => text.count().checked_sub(1),

@@ -176,25 +176,29 @@ impl<'a> Reader<'a> {
         self.string_general(block)
     }
 
-    /// Reads a string only to look at it.
+    /// Reads a string only to look at it. `held` keeps it if the message cannot lend it.
     #[inline(always)]
-    pub(super) fn borrowed_string(&mut self, block: Block) -> Option<&'a str> {
-        let (label, next) = self.short_label()?;
-        let text = self.block(block).borrow_quickly(label)?;
-        self.pos = next;
-        Some(text)
+    pub(super) fn borrowed_string<'s>(
+        &mut self,
+        block: Block,
+        held: &'s mut Option<Str>,
+    ) -> Read<&'s str>
+    where
+        'a: 's,
+    {
+        if let Some((label, next)) = self.short_label()
+            && let Some(text) = self.block(block).borrow_quickly(label)
+        {
+            self.pos = next;
+            return Ok(text);
+        }
+        Ok(held.insert(self.string_opening(block)?).as_str())
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn enumeration<T: Enumeration>(&mut self, block: Block) -> Read<T> {
-        let held;
-        let name = match self.borrowed_string(block) {
-            Some(name) => name,
-            None => {
-                held = self.string_opening(block)?;
-                held.as_str()
-            }
-        };
+        let mut held = None;
+        let name = self.borrowed_string(block, &mut held)?;
         match T::known(name) {
             Some(value) => Ok(value),
             None => wrap!(self.unknown_name(name), T::unrecognized),

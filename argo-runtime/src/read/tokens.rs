@@ -243,7 +243,7 @@ impl<'a> Reader<'a> {
         let window = careful.input.window();
         let (len, prefix) = label::read(window).ok()?;
         let bytes = window[prefix..].get(..usize::try_from(len).ok()?)?;
-        let string = Str::from(simdutf8::basic::from_utf8(bytes).ok()?);
+        let string = Str::checked_copy(bytes)?;
         careful.mark = careful.input.offset + prefix;
         careful.input.advance(prefix + string.len());
         Some(string)
@@ -304,7 +304,7 @@ impl<'a> Reader<'a> {
         if let Some(log) = self.log() {
             log.backreference = Some(label);
         }
-        let index = usize::try_from(FIRST_BACKREFERENCE - label).unwrap_or(usize::MAX);
+        let index = label::backreference(label).unwrap_or(usize::MAX);
         if let BlockReader::Text(text) = self.block(block)
             && let Some(string) = text.again(index)
         {
